@@ -1,0 +1,60 @@
+"""The entry point: finds the command, runs it, and turns bad input into one message."""
+
+import argparse
+import importlib
+import sys
+from collections.abc import Sequence
+
+from fog_ros import __version__
+from fog_ros.core.errors import InputError
+
+# Each is a module of this package with add_arguments(parser) and run(arguments) -> exit status.
+COMMANDS = {
+    "demo": "run the whole graph on a simulated trial",
+    "analyze": "find freezes and strides in recordings, without ROS",
+    "replay": "play a recording or a bag through the ROS nodes",
+    "run": "run a site live",
+    "report": "draw a report from results or from a journal",
+    "export": "write a journal's tables as CSV",
+    "evaluate": "score methods against labels, or strides against a reference",
+    "train": "fit a freezing model on labelled recordings",
+    "tune": "fit one person's parameters",
+    "template": "make a stride template from walks",
+    "track": "track people in a depth folder or bag",
+    "train-heading": "fit the heading network on simulated bodies",
+    "convert": "turn a recording into a bag",
+    "simulate": "make a simulated trial with known truth",
+    "doctor": "check an installation, a recording or a live graph",
+}
+BAD_INPUT = 2
+INTERRUPTED = 130
+
+
+def build_parser(command: str | None) -> argparse.ArgumentParser:
+    """Imports only the chosen command, so that none pays for another's libraries."""
+    parser = argparse.ArgumentParser(
+        prog="fog-ros",
+        description="Freezing of gait from foot-worn IMUs. A research tool, not a medical device.",
+    )
+    parser.add_argument("--version", action="version", version=f"fog-ros {__version__}")
+    commands = parser.add_subparsers(metavar="COMMAND", required=True)
+    for name, purpose in COMMANDS.items():
+        subparser = commands.add_parser(name, help=purpose, description=purpose)
+        if name == command:
+            module = importlib.import_module(f"fog_ros.cli.{name.replace('-', '_')}")
+            module.add_arguments(subparser)
+            subparser.set_defaults(run=module.run)
+    return parser
+
+
+def main(argv: Sequence[str] | None = None) -> int:
+    words = list(sys.argv[1:] if argv is None else argv)
+    try:
+        arguments = build_parser(words[0] if words else None).parse_args(words)
+        return int(arguments.run(arguments))
+    except InputError as error:
+        print(f"fog-ros: {error}", file=sys.stderr)
+        return BAD_INPUT
+    except KeyboardInterrupt:
+        print("fog-ros: interrupted", file=sys.stderr)
+        return INTERRUPTED

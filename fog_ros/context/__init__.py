@@ -1,0 +1,1 @@
+"""Where the patient is, what the place means, and when to cue."""

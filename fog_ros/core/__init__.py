@@ -1,0 +1,1 @@
+"""What every layer shares: batches, settings, errors and the kernel decorator."""

@@ -1,0 +1,68 @@
+"""What is said of the person: one row for each decision bin, and the episodes and cues."""
+
+from dataclasses import dataclass
+
+import numpy as np
+
+from fog_ros.core.imu import Table
+
+UNKNOWN, NOT_FROZEN, WARNING, FROZEN = range(4)
+STATE_NAMES = ("unknown", "not frozen", "warning", "frozen")
+
+FREEZING_ROW = np.dtype(
+    [
+        ("stamp_ns", "i8"),  # the last sample that the row used; in a gap, the end of the bin
+        ("probability", "f8"),  # NaN while unknown
+        ("left", "f8"),  # that foot's own probability; NaN while unknown or absent
+        ("right", "f8"),
+        ("cadence_steps_min", "f8"),  # of a stride reported in this bin; else NaN
+        ("onset_ns", "i8"),  # of the open episode; else 0
+        ("state", "u1"),  # UNKNOWN, NOT_FROZEN or FROZEN
+    ]
+)
+STATE_ROW = np.dtype(
+    [
+        ("stamp_ns", "i8"),
+        ("probability", "f8"),  # gait and context fused; the gait's alone without context
+        ("gait_probability", "f8"),
+        ("context_probability", "f8"),  # NaN without fresh context
+        ("onset_ns", "i8"),
+        ("state", "u1"),
+    ]
+)
+
+
+@dataclass(frozen=True, slots=True)
+class Episode:
+    onset_ns: int
+    end_ns: int
+    detected_ns: int  # the first row that said FROZEN
+    peak_probability: float
+    kind: str  # trembling, shuffling or akinetic
+    evidence: str
+    place: str = ""
+    x_m: float = float("nan")  # in the home frame, where known
+    y_m: float = float("nan")
+
+
+@dataclass(frozen=True, slots=True)
+class CueChange:
+    stamp_ns: int
+    active: bool
+    tempo_bpm: float
+    reason: str
+
+
+@dataclass(frozen=True, slots=True)
+class FreezingBatch:
+    rows: Table  # of FREEZING_ROW
+    episodes: tuple[Episode, ...] = ()  # those that ended
+    last: bool = False  # every foot has ended
+
+
+@dataclass(frozen=True, slots=True)
+class StateBatch:
+    rows: Table  # of STATE_ROW, one for each FREEZING_ROW
+    episodes: tuple[Episode, ...] = ()
+    cues: tuple[CueChange, ...] = ()
+    last: bool = False

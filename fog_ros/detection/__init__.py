@@ -1,0 +1,1 @@
+"""When the foot is still and when it trembles."""

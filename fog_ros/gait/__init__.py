@@ -1,0 +1,1 @@
+"""Strides: their events, metrics and validation."""

@@ -1,0 +1,1 @@
+"""The foot's position, velocity and attitude."""

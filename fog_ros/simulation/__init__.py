@@ -1,0 +1,1 @@
+"""Simulated people, sensors and homes, with known truth."""

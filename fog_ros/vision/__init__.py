@@ -1,0 +1,1 @@
+"""People and the scene, from depth images."""
