@@ -1,1 +1,1 @@
-"""What every layer shares: batches, settings, errors and the kernel decorator."""
+"""What every layer shares: batches, errors and the kernel decorators."""

@@ -1,0 +1,7 @@
+"""Settings of the spatial context."""
+
+from fog_ros.settings.base import Settings
+
+
+class ContextSettings(Settings):
+    pass

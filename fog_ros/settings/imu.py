@@ -1,0 +1,7 @@
+"""Settings of the cleaning of IMU samples."""
+
+from fog_ros.settings.base import Settings
+
+
+class ImuSettings(Settings):
+    pass

@@ -1,0 +1,7 @@
+"""Settings of stance detection."""
+
+from fog_ros.settings.base import Settings
+
+
+class StanceSettings(Settings):
+    pass

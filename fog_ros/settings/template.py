@@ -1,0 +1,7 @@
+"""Settings of stride validation against a template."""
+
+from fog_ros.settings.base import Settings
+
+
+class TemplateSettings(Settings):
+    pass
