@@ -1,0 +1,54 @@
+"""A site's cameras and other trackers: where each is, and where its data come from."""
+
+from typing import Literal
+
+from pydantic import Field
+
+from fog_ros.settings.base import Settings
+
+
+class Placed(Settings):
+    """Something with a frame of its own on the floor of the home."""
+
+    x_m: float = Field(default=0.0, ge=-1e4, le=1e4, description="Its position in the home frame [m].")
+    y_m: float = Field(default=0.0, ge=-1e4, le=1e4, description="Its position in the home frame [m].")
+    yaw_deg: float = Field(
+        default=0.0, ge=-360, le=360, description="Where it faces, anticlockwise from the x axis [degrees]."
+    )
+    host: str = Field(default="", description="The computer that runs its node; empty for the main one.")
+
+
+class Camera(Placed):
+    """A depth camera. Its height, pitch and roll come from the floor that it sees."""
+
+    depth_topic: str = Field(default="depth/image_raw", min_length=1, description="Its depth images.")
+    info_topic: str = Field(default="", description="Its intrinsics; empty for camera_info beside the depth.")
+    colour_topic: str = Field(
+        default="", description="Colour images registered to the depth; empty to use no colour."
+    )
+    calibration: str = Field(
+        default="", description="The file that keeps the floor: read if it exists, else written once found."
+    )
+    floor_pixels: str = Field(
+        default="", description="Pixels on the floor, 'column,row column,row ...'; empty to find it unaided."
+    )
+
+
+class ExternalTracker(Placed):
+    """Somebody else's person tracker. The pose is that of the frame in which it reports."""
+
+    topic: str = Field(min_length=1, description="The topic that it publishes.")
+    kind: Literal["pose", "pose_array", "odometry", "azure_markers"] = Field(
+        description="PoseStamped, PoseArray, Odometry, or the Azure Kinect body tracker's MarkerArray."
+    )
+    frame: str = Field(
+        default="", description="The frame_id that its messages must carry; empty for the first one seen."
+    )
+    optical: bool | None = Field(
+        default=None,
+        description="Whether that frame has z forward and y down; by default only azure_markers has.",
+    )
+    height_m: float = Field(default=0.0, ge=-100, le=100, description="That frame's height [m].")
+    pitch_deg: float = Field(default=0.0, ge=-90, le=90, description="Its downward tilt [degrees].")
+    roll_deg: float = Field(default=0.0, ge=-180, le=180, description="Its clockwise roll [degrees].")
+    use_orientation: bool = Field(default=True, description="Whether its poses say where a person faces.")
