@@ -1,0 +1,39 @@
+"""The options that several commands share: settings and the output folder."""
+
+import argparse
+from pathlib import Path
+
+from fog_ros.core.errors import InputError
+from fog_ros.core.output import prepare_directory
+from fog_ros.settings.config import Config
+from fog_ros.settings.loading import load_config
+
+
+def add_config_options(parser: argparse.ArgumentParser, method: bool = True) -> None:
+    parser.add_argument("--config", type=Path, metavar="FILE", help="settings, as in config/defaults.yaml")
+    parser.add_argument(
+        "--set", action="append", default=[], metavar="KEY=VALUE", help="one setting, as group.name=value"
+    )
+    if method:
+        parser.add_argument("--method", help="hybrid (default), pfog, pfog-afs, pfog-wa or freeze-index")
+
+
+def config_from(arguments: argparse.Namespace) -> Config:
+    overrides = {}
+    for assignment in arguments.set:
+        key, equals, value = assignment.partition("=")
+        if not equals:
+            raise InputError(f"--set takes KEY=VALUE, not {assignment!r}")
+        overrides[key.strip()] = value.strip()
+    if isinstance(getattr(arguments, "method", None), str):
+        overrides["freezing.method"] = arguments.method
+    return load_config(arguments.config, overrides)
+
+
+def add_output_options(parser: argparse.ArgumentParser, required: bool = True) -> None:
+    parser.add_argument("--out", type=Path, required=required, metavar="DIR", help="a new or empty folder")
+    parser.add_argument("--overwrite", action="store_true", help="replace earlier results in that folder")
+
+
+def output_directory(arguments: argparse.Namespace) -> Path:
+    return prepare_directory(arguments.out, arguments.overwrite)
