@@ -34,6 +34,9 @@ class BodyShape:
     stoop_rad: float = 0.0  # the trunk's habitual lean: 0 is upright, 0.6 severely stooped
     arm_swing: float = 1.0  # 0 for still arms
     clothes: tuple[int, int, int] = (90, 110, 160)  # red, green, blue
+    head_forward_rad: float = 0.25  # the neck's lean beyond the trunk's
+    head_turn_rad: float = 0.0
+    elbow_rad: float = 0.25  # the elbows' habitual bend
 
 
 def random_shape(rng: np.random.Generator) -> BodyShape:
@@ -45,6 +48,9 @@ def random_shape(rng: np.random.Generator) -> BodyShape:
         stoop_rad=rng.uniform(0.15, 0.6) if rng.random() < 0.35 else rng.uniform(-0.03, 0.12),
         arm_swing=rng.uniform(0.0, 1.3),
         clothes=(red, green, blue),
+        head_forward_rad=rng.uniform(0.1, 0.55),
+        head_turn_rad=rng.normal(0.0, 0.4),
+        elbow_rad=rng.uniform(0.05, 0.5) if rng.random() < 0.8 else rng.uniform(0.5, 1.6),
     )
 
 

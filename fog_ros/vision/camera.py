@@ -35,23 +35,25 @@ class Intrinsics:
                 f"fx {self.fx:g}, fy {self.fy:g}): calibrate the camera, or give its driver the calibration"
             )
 
-    def rays(self, step: int = 1) -> Floats:
-        """[row, column, 3]: the point that every step-th pixel sees at a depth of 1, in the optical frame."""
-        seen_x, seen_y = np.meshgrid(
-            (np.arange(0, self.width, step) - self.cx) / self.fx,
-            (np.arange(0, self.height, step) - self.cy) / self.fy,
+    def rays(self) -> Floats:
+        """[row, column, 3]: the point that each pixel sees at a depth of 1, were the lens perfect."""
+        x, y = np.meshgrid(
+            (np.arange(self.width) - self.cx) / self.fx, (np.arange(self.height) - self.cy) / self.fy
         )
-        x, y = seen_x, seen_y
+        return np.stack([x, y, np.ones_like(x)], axis=-1)
+
+    def project(self, points: Floats) -> tuple[Floats, Floats]:
+        """The columns and rows at which points [..., 3] of the optical frame appear, through the lens."""
+        x, y = points[..., 0] / points[..., 2], points[..., 1] / points[..., 2]
         if any(self.distortion):
             k1, k2, p1, p2, k3, k4, k5, k6 = (*self.distortion, *[0.0] * 8)[:8]
-            for _ in range(20):  # the lens model has no closed inverse
-                r2 = x * x + y * y
-                radial = (1 + r2 * (k1 + r2 * (k2 + r2 * k3))) / (1 + r2 * (k4 + r2 * (k5 + r2 * k6)))
-                x, y = (
-                    (seen_x - 2 * p1 * x * y - p2 * (r2 + 2 * x * x)) / radial,
-                    (seen_y - p1 * (r2 + 2 * y * y) - 2 * p2 * x * y) / radial,
-                )
-        return np.stack([x, y, np.ones_like(x)], axis=-1)
+            r2 = x * x + y * y
+            radial = (1 + r2 * (k1 + r2 * (k2 + r2 * k3))) / (1 + r2 * (k4 + r2 * (k5 + r2 * k6)))
+            x, y = (
+                x * radial + 2 * p1 * x * y + p2 * (r2 + 2 * x * x),
+                y * radial + p1 * (r2 + 2 * y * y) + 2 * p2 * x * y,
+            )
+        return self.fx * x + self.cx, self.fy * y + self.cy
 
 
 KINECT = Intrinsics(640, 480, 575.0, 575.0, 319.5, 239.5)
@@ -82,6 +84,10 @@ class CameraPose:
         pitch = np.array([[cos_pitch, 0, sin_pitch], [0, 1, 0], [-sin_pitch, 0, cos_pitch]])
         roll = np.array([[1, 0, 0], [0, cos_roll, -sin_roll], [0, sin_roll, cos_roll]])
         return yaw @ pitch @ roll @ OPTICAL_TO_BODY
+
+    def to_optical(self, points: Floats) -> Floats:
+        """Points [..., 3] of the home frame in the optical frame."""
+        return (points - self.position) @ self.rotation
 
 
 @dataclass(frozen=True, slots=True)
