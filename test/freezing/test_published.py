@@ -1,0 +1,189 @@
+"""The published detectors against plain transcriptions of their equations."""
+
+from dataclasses import replace
+from itertools import pairwise
+
+import numpy as np
+import pytest
+from hypothesis import given
+from hypothesis import strategies as st
+from scipy.spatial.transform import Rotation
+
+from fog_ros.core.errors import InputError
+from fog_ros.core.foot import STANCE, STRIDE, DetectionBatch, GaitBatch, NavigationBatch
+from fog_ros.core.imu import BIN_NS, GRAVITY, ImuBatch
+from fog_ros.freezing.freeze_index import BandPowerMeter
+from fog_ros.freezing.pfog import speed_sigma_after
+from fog_ros.freezing.published import PUBLISHED_METHODS, published_method
+from fog_ros.settings.pfog import PfogSettings
+
+# α, β, θ, B, and the diagonals of Q and of P at the start for α and for θ: tables II, E.4 and E.5.
+TABLES = {
+    "pfog": (-15.0, 35.0, 0.35, 100, 0.0, 1e-14, 0.0, 1e-12),
+    "pfog-afs": (-15.0, 35.0, 0.35, 16, 0.0, 1e-14, 0.0, 1e-12),
+    "pfog-wa": (-5.5, 1.0, 1.55, 16, 1e-4, 1e-6, 1e-4, 1e-4),
+}
+
+
+def tones(seconds, rate_hz, locomotion, freeze):
+    """A tilted sensor that bobs at 1.5 Hz and shakes at 6 Hz, with these amplitudes."""
+    time = np.arange(round(seconds * rate_hz)) / rate_hz
+    vertical = GRAVITY + locomotion * np.sin(2 * np.pi * 1.5 * time) + freeze * np.sin(2 * np.pi * 6.0 * time)
+    return ImuBatch.even(np.outer(vertical, [0.6, 0.0, 0.8]), np.zeros((len(time), 3)), rate_hz)
+
+
+class Foot:
+    """Made-up outputs of the earlier stages: edges come and go, and so does speed."""
+
+    def __init__(self, imu):
+        random, count = np.random.default_rng(1), len(imu)
+        time = np.arange(count) / imu.rate_hz
+        self.imu = imu
+        self.trei = np.cumsum(random.random(count) < 20.0 / imu.rate_hz * np.sin(time / 2) ** 2) % 2 == 1
+        self.velocity = np.outer(np.sin(time / 3) ** 4, [0.6, 0.8, 0.0])
+        self.pitch = 0.2 * np.sin(time * 4) ** 2 * (time % 1 > 0.2)
+        self.stance = self.pitch == 0.0
+        mounting = Rotation.from_rotvec([0.4, -1.0, 2.0])
+        self.orientation = (Rotation.from_euler("y", self.pitch[:, None]) * mounting).as_quat()
+        reported = imu.stamp_ns[round(2.33 * imu.rate_hz) :: round(2.33 * imu.rate_hz)]
+        self.strides = np.zeros(len(reported), STRIDE)
+        self.strides["reported_ns"] = reported
+        self.strides["start_ns"], self.strides["end_ns"] = reported - 7 * BIN_NS, reported - 2 * BIN_NS
+        self.strides["speed_m_s"] = random.uniform(0.1, 1.8, len(reported))
+        self.strides["matches_template"] = np.arange(len(reported)) % 3 != 1
+
+    def batch(self, start=0, stop=None):
+        cut = slice(start, stop)
+        imu = self.imu.part(start, len(self.imu) if stop is None else stop)
+        unused = np.zeros(len(imu))
+        detection = DetectionBatch(
+            imu, self.stance[cut], self.trei[cut], unused, unused, unused, self.stance[cut]
+        )
+        navigation = NavigationBatch(detection, unused, self.velocity[cut], self.orientation[cut], unused)
+        strides = self.strides[np.isin(self.strides["reported_ns"], imu.stamp_ns)]
+        return GaitBatch(navigation, strides, np.empty(0, STANCE))
+
+
+def transcription(foot, method):
+    """Equations (8) to (14), (7.1) to (7.8) and algorithm 4."""
+    alpha, beta, theta, trials, alpha_noise, theta_noise, alpha_variance, theta_variance = TABLES[method]
+    free = slice(0 if alpha_noise else 1, None)
+    start = np.r_[alpha, [theta] * 10], np.diag([alpha_variance] + [theta_variance] * 10)[free, free]
+    noise = np.diag([alpha_noise] + [theta_noise] * 10)[free, free]
+    state, covariance, sigma = start[0].copy(), start[1], 0.4
+    bins, edges = foot.imu.stamp_ns // BIN_NS, np.r_[0, np.diff(foot.trei)]
+    indices = BandPowerMeter().process(foot.imu).index
+    weights, instantaneous, result = np.zeros(10), np.zeros(10), []
+    for number, index in zip(np.unique(bins), indices, strict=True):
+        inside = bins == number
+        valid = foot.strides[
+            foot.strides["matches_template"] & (foot.strides["reported_ns"] // BIN_NS == number)
+        ]
+        valid = valid if method != "pfog" else valid[:0]
+        sigma = speed_sigma_after(valid["speed_m_s"])[0] if len(valid) else sigma
+        spikes, speed = edges[inside].sum(), np.linalg.norm(foot.velocity[inside], axis=1).mean()
+        weight = np.exp(-(speed**2) / (2 * sigma**2)) / np.sqrt(2 * np.pi * sigma**2)
+        if method == "pfog-wa":
+            by_index = np.nan_to_num(np.exp(-((np.minimum(index, 6.0) - 6.0) ** 2)))
+            weight = (weight + np.exp(-(foot.pitch[inside].mean() ** 2) / 0.1**2) + by_index) / 3
+        weights = np.r_[weight * (spikes > 0), weights[:-1]]
+        probability = 1 / (1 + np.exp(-state[0] - beta * state[1:] ** 2 @ weights))
+        slope = np.r_[1.0, 2 * beta * weights * state[1:]][free]
+        curvature = np.diag(np.r_[0.0, 2 * beta * weights])[free, free]
+        covariance = np.linalg.inv(
+            np.linalg.inv(covariance + noise)
+            + (trials * probability - spikes) * curvature
+            + trials * probability * (1 - probability) * np.outer(slope, slope)
+        )
+        state[free] += covariance @ slope * (spikes - trials * probability)
+        intensity = state[0] + beta * state[1:] ** 2 @ weights
+        instantaneous = np.r_[1 / (1 + np.exp(-intensity)), instantaneous[:-1]]
+        result.append((instantaneous.mean(), intensity))
+        if len(valid):
+            state, covariance = start[0].copy(), start[1]
+            weights[2:8] = 0.0
+    return np.array(result).T
+
+
+@pytest.mark.parametrize("method", TABLES)
+def test_point_process_agrees_with_the_equations(method):
+    foot = Foot(tones(30, 128.0, 1.0, np.linspace(0.5, 2.5, 30 * 128)))
+    probability, intensity = transcription(foot, method)
+    measured = published_method(method, PfogSettings()).measure(foot.batch())
+    assert probability.min() < 0.05 and probability.max() > 0.9
+    assert measured.intensity == pytest.approx(intensity, abs=1e-7 if method == "pfog-wa" else 1e-10)
+    assert measured.probability == pytest.approx(probability, abs=1e-7)
+
+
+@given(cuts=st.lists(st.integers(0, 1280), max_size=20), method=st.sampled_from(PUBLISHED_METHODS))
+def test_chunking_changes_nothing(cuts, method):
+    foot = Foot(tones(10, 128.0, 1.0, 1.5))
+    stage = published_method(method, PfogSettings())
+    parts = [stage.process(foot.batch(*span)) for span in pairwise([0, *sorted(cuts), 1280])]
+    whole = published_method(method, PfogSettings()).process(foot.batch())
+    assert np.array_equal(np.concatenate(parts), whole, equal_nan=True)
+
+
+@pytest.mark.parametrize("method", PUBLISHED_METHODS)
+def test_starts_afresh_after_a_lost_batch(method):
+    foot, stage = Foot(tones(10, 128.0, 1.0, 1.5)), published_method(method, PfogSettings())
+    stage.process(foot.batch(0, 500))
+    fresh = published_method(method, PfogSettings()).process(foot.batch(600))
+    assert np.array_equal(stage.process(foot.batch(600)), fresh, equal_nan=True)
+
+
+def test_weighted_filter_survives_a_night_without_a_stride():
+    foot, stage = Foot(tones(600, 50.0, 0.0, 0.0)), published_method("pfog-wa", PfogSettings())
+    foot.strides = foot.strides[:0]
+    restless = foot.batch()
+    foot.trei = np.zeros_like(foot.trei)
+    quiet = foot.batch()
+    for number, batch in enumerate([quiet] * 48 + [restless]):
+        detection = replace(
+            batch.navigation.detection, imu=replace(batch.imu, offset=number * len(batch.imu))
+        )
+        measured = stage.measure(replace(batch, navigation=replace(batch.navigation, detection=detection)))
+    assert np.abs(measured.intensity).max() < 30.0
+
+
+def test_speed_map_passes_through_the_published_point_and_never_falls():
+    assert speed_sigma_after(np.array([1.01, 1.25])) == pytest.approx(0.4)
+    assert (np.diff(speed_sigma_after(np.linspace(0.0, 4.0, 100))) >= 0).all()
+
+
+def test_band_powers_agree_with_an_fft():
+    accel = np.random.default_rng(2).normal(size=(1000, 3)) + np.array([3.0, -4.0, 8.0])
+    powers = BandPowerMeter().process(ImuBatch.even(accel, 0 * accel, 100.0))
+    gravity, vertical = np.zeros(3), []
+    for count, sample in enumerate(accel, 1):
+        gravity += (sample - gravity) / min(count, 400)
+        vertical.append((sample - gravity) @ gravity / np.linalg.norm(gravity))
+    for end in range(400, 1001, 10):
+        spectrum = 2 * np.abs(np.fft.rfft(vertical[end - 400 : end]) / 400) ** 2
+        assert powers.locomotion[end // 10 - 1] == pytest.approx(np.trapezoid(spectrum[2:13]))
+        assert powers.freeze[end // 10 - 1] == pytest.approx(np.trapezoid(spectrum[12:33]))
+
+
+@pytest.mark.parametrize("rate_hz", [50.0, 64.0, 102.4, 1000.0])
+def test_freeze_index_of_two_tones_at_any_rate(rate_hz):
+    powers = BandPowerMeter().process(tones(12, rate_hz, 1.0, 2.0))
+    assert np.isnan(powers.index[:9]).all()
+    assert powers.freeze[60:] == pytest.approx(2.0, rel=0.02)
+    assert powers.index[60:] == pytest.approx(np.log(100 * 4.0**2), abs=0.03)
+
+
+@pytest.mark.parametrize(("locomotion", "freeze", "frozen"), [(3, 1, False), (1, 3, True), (0.1, 0.3, False)])
+def test_freeze_index_needs_shaking_and_power_but_no_gyroscope(locomotion, freeze, frozen):
+    stage = published_method("freeze-index", PfogSettings())
+    foot = Foot(replace(tones(8, 64.0, locomotion, freeze), has_gyro=False))
+    assert ((stage.process(foot.batch())[40:] > stage.threshold) == frozen).all()
+
+
+def test_point_process_does_not_know_without_a_gyroscope():
+    foot = Foot(replace(tones(2, 64.0, 1.0, 1.0), has_gyro=False))
+    assert np.isnan(published_method("pfog", PfogSettings()).process(foot.batch())).sum() == 20
+
+
+def test_unknown_method_is_named():
+    with pytest.raises(InputError, match="pfogg"):
+        published_method("pfogg", PfogSettings())
