@@ -1,0 +1,42 @@
+"""The last stage: the gait's verdict and any context in, the person's state and the cue out."""
+
+import numpy as np
+
+from fog_ros.context.cueing import CueScheduler
+from fog_ros.context.fusion import Fusion
+from fog_ros.context.situation import Context
+from fog_ros.core.person import STATE_ROW, FreezingBatch, StateBatch
+from fog_ros.settings.interpreter import InterpreterSettings
+
+
+class Interpreter:
+    """Without fresh context, the gait's probability, state and episodes pass through unchanged."""
+
+    def __init__(self, settings: InterpreterSettings) -> None:
+        self._fusion, self._cue = Fusion(settings), CueScheduler(settings)
+
+    def configure(self, settings: InterpreterSettings) -> None:
+        self._fusion.settings = self._cue.settings = settings
+
+    def reset(self) -> None:
+        self._fusion.reset()
+        self._cue.reset()
+
+    def add_context(self, context: Context) -> None:
+        """It applies to the rows from its stamp on, until a later one does or it is stale."""
+        self._fusion.add(context)
+
+    def process(self, batch: FreezingBatch) -> StateBatch:
+        gait, episodes = batch.rows, batch.episodes
+        rows = np.empty(len(gait), STATE_ROW)
+        for column in ("stamp_ns", "probability", "onset_ns", "state"):
+            rows[column] = gait[column]
+        rows["gait_probability"] = gait["probability"]
+        rows["context_probability"] = np.nan
+        if not self._fusion.idle:
+            episodes = tuple(self._fusion.process(rows, episodes, batch.threshold, batch.last))
+        cues = self._cue.process(rows["stamp_ns"], rows["state"], gait["cadence_steps_min"])
+        if batch.last:
+            cues += self._cue.finish()
+            self._fusion.reset()
+        return StateBatch(rows, episodes, tuple(cues), batch.last)
