@@ -42,6 +42,26 @@ STRIDE = np.dtype(
 )
 STANCE = np.dtype([("reported_ns", "i8"), ("stamp_ns", "i8"), ("position_m", "f8", (3,))])
 
+# A move takes the foot from one mid-stance to the next. Its `samples` rows of PATH follow the last move's.
+MOVE = np.dtype(
+    [
+        ("reported_ns", "i8"),
+        ("samples", "i8"),
+        ("lift", "i8"),  # the last planted sample before it, counted from its first
+        ("landing", "i8"),  # the first planted sample after it
+    ]
+)
+PATH = np.dtype(
+    [
+        ("stamp_ns", "i8"),
+        ("position_m", "f8", (3,)),
+        ("velocity_m_s", "f8", (3,)),
+        ("orientation", "f8", (4,)),
+        ("gyro_rad_s", "f8", (3,)),  # in the sensor's axes, less the bias
+        ("sample_flags", "i8"),  # as in ImuBatch
+    ]
+)
+
 
 @dataclass(frozen=True, slots=True)
 class DetectionBatch:
@@ -62,7 +82,11 @@ class NavigationBatch:
     position: Floats  # (n, 3) m
     velocity: Floats  # (n, 3) m/s
     orientation: Floats  # (n, 4) x, y, z, w: sensor to world
-    covariance: Floats  # (9, 9) of position, velocity and attitude, at the last sample
+    covariance: Floats  # (k, 9, 9) of position, velocity and attitude, at each BIN_END sample
+    planted: Mask  # the stance samples that the filter believed and used
+    moves: Table  # of MOVE
+    paths: Table  # of PATH: the smoothed samples of those moves
+    stances: Table  # of STANCE
 
     @property
     def imu(self) -> ImuBatch:

@@ -1,7 +1,27 @@
 """Settings of stance detection."""
 
+from typing import Literal
+
+from pydantic import Field
+
 from fog_ros.settings.base import Settings
 
 
 class StanceSettings(Settings):
-    pass
+    method: Literal["adaptive", "glrt", "gyro", "zvei"] = Field(
+        default="adaptive",
+        description="How stance is found: a GLRT whose threshold follows the pace, the same with a fixed "
+        "threshold, a threshold on the angular rate (Tunca et al.), or Detector-II's ZVEI.",
+    )
+    window_s: float = Field(
+        default=0.04,
+        description="Window of the GLRT, and grace period of the gyro method, s.",
+        ge=0.01,
+        le=0.3,
+    )
+    threshold_rad_s: float = Field(
+        default=0.6,
+        description="Threshold of the glrt and gyro methods, and the lowest of the adaptive one, rad/s.",
+        ge=0.01,
+        le=5.0,
+    )
