@@ -37,7 +37,7 @@ def read_template(path: Path) -> Floats:
         raise InputError(f"{path} is not a stride template; make one with `fog-ros template`")
     if document.get("version") != VERSION:
         raise InputError(
-            f"{path} is a template of version {document.get('version')!r}; this fog_ros reads version {VERSION}"
+            f"{path} is a template of version {document.get('version')!r}; only version {VERSION} can be read"
         )
     values = document.get("coefficients")
     if (

@@ -1,7 +1,7 @@
 """Sparsity-assisted wavelet denoising (SAWD): algorithm 3 of Prateek's dissertation.
 
-Every cycle is resampled to the same length, so the operators are built once. The low-pass filter passes so few
-components that the least-squares step (6.18) is a thin matrix product instead of two transforms and a solve.
+Every cycle is resampled to one length, so the operators are built once. The low-pass filter passes so few
+components that the least-squares step (6.18) is a thin matrix product, not two transforms and a solve.
 """
 
 from dataclasses import dataclass
