@@ -58,6 +58,7 @@ class FreezingBatch:
     rows: Table  # of FREEZING_ROW
     episodes: tuple[Episode, ...] = ()  # those that ended
     last: bool = False  # every foot has ended
+    threshold: float = float("nan")  # the probability that opens an episode
 
 
 @dataclass(frozen=True, slots=True)

@@ -8,28 +8,32 @@ from fog_ros.core.foot import NavigationBatch
 from fog_ros.core.imu import BIN_END, Continuity, Floats, Mask
 from fog_ros.core.kernels import inline_kernel, kernel
 
+Vector = tuple[float, float, float]
+
 # Columns of a bin. Each is a mean over its samples; a power is a mean square.
 (
     SPEED,  # m/s, horizontal
-    VELOCITY_X,  # m/s
-    VELOCITY_Y,
-    LIFT_POWER,  # (m/s)², of the vertical velocity
-    TURN_RATE,  # rad/s about the vertical
+    FORWARD_SPEED,  # m/s, the way the foot points
+    TURN_RATE,  # rad/s about the vertical, positive to the left
+    PITCH_RATE,  # rad/s, positive as the heel rises
     ROCKING_POWER,  # (rad/s)², about the horizontal axes
     TILT,  # rad from the attitude of recent stances
-    STANCE_SHARE,
-    TREMBLING_SHARE,  # of samples in a trembling interval (TREI)
+    HEEL_RAISE,  # sine of the pitch from that attitude; negative with the toes up
     STEP_ROTATION_POWER,  # (rad/s)² in the locomotor band
     TREMOR_ROTATION_POWER,  # (rad/s)² in the freeze band
     STEP_ACCEL_POWER,  # (m/s²)²
     TREMOR_ACCEL_POWER,
-) = range(13)
-MOVEMENT_COLUMNS = 13
+) = range(11)
+MOVEMENT_COLUMNS = 11
 
 LOCOMOTOR_BAND_HZ = (0.5, 3.0)  # the bands of Moore et al. (2008)
 FREEZE_BAND_HZ = (3.0, 8.0)
-FLAT_MEMORY_S = 2.0  # of stance
+FLAT_MEMORY_S = 3.0  # of stance
+HEADING_MEMORY_M = 10.0  # of travel
 TOP_SPEED_M_S = 6.0  # a filter that has gone without stances must not swamp the averages
+
+# Directions in the sensor's axes: two running means, and the foot's frame that follows from them.
+_MEAN_UP, _MEAN_TRAVEL, _UP, _AHEAD, _LEFT = range(5)
 
 
 def _band_pass(band_hz: tuple[float, float], rate_hz: float) -> tuple[float, float, float]:
@@ -48,18 +52,18 @@ class MovementMeter:
         self._continuity = Continuity()
         self.restarted = False  # by the latest batch
         self._sums = np.zeros(MOVEMENT_COLUMNS + 1)  # the last is the count
-        self._flat = np.zeros(3)
+        self._axes = np.zeros((5, 3))
         self._bands = np.zeros((2, 3))
         self._delays = np.zeros((2, 6, 2))
 
     def process(self, batch: NavigationBatch) -> Floats:
         """A row for each bin that the batch completes."""
-        imu, detection = batch.imu, batch.detection
+        imu = batch.imu
         self.restarted = self._continuity.breaks_at(imu)
         if not len(imu):
             return np.empty((0, MOVEMENT_COLUMNS))
         if self.restarted:
-            self._sums[:] = self._flat[:] = 0.0
+            self._sums[:] = self._axes[:] = 0.0
             self._bands[:] = [_band_pass(band, imu.rate_hz) for band in (LOCOMOTOR_BAND_HZ, FREEZE_BAND_HZ)]
             # As if the first sample had always been there, so that gravity does not ring the filters.
             first = np.concatenate((imu.gyro[0], imu.accel[0]))
@@ -70,12 +74,11 @@ class MovementMeter:
             imu.flags,
             batch.velocity,
             batch.orientation,
-            detection.stance,
-            detection.trei,
-            1.0 / (FLAT_MEMORY_S * imu.rate_hz),
+            batch.detection.stance,
+            1.0 / imu.rate_hz,
             self._bands,
             self._delays,
-            self._flat,
+            self._axes,
             self._sums,
         )
 
@@ -88,6 +91,33 @@ def _filtered(value: float, bands: Floats, delays: Floats, band: int, channel: i
     return float(output)
 
 
+@inline_kernel
+def _along(vector: Vector, axes: Floats, axis: int) -> float:
+    return float(vector[0] * axes[axis, 0] + vector[1] * axes[axis, 1] + vector[2] * axes[axis, 2])
+
+
+@inline_kernel
+def _set_direction(axes: Floats, axis: int, vector: Vector) -> None:
+    length = math.sqrt(vector[0] ** 2 + vector[1] ** 2 + vector[2] ** 2)
+    for k in range(3):
+        axes[axis, k] = vector[k] / length if length > 1e-12 else 0.0
+
+
+@inline_kernel
+def _find_foot_frame(axes: Floats) -> None:
+    """Up is where gravity pointed in stance; ahead is where the foot has been going."""
+    _set_direction(axes, _UP, (axes[_MEAN_UP, 0], axes[_MEAN_UP, 1], axes[_MEAN_UP, 2]))
+    up = axes[_UP, 0], axes[_UP, 1], axes[_UP, 2]
+    travel = axes[_MEAN_TRAVEL, 0], axes[_MEAN_TRAVEL, 1], axes[_MEAN_TRAVEL, 2]
+    _set_direction(axes, _LEFT, _cross(up, travel))
+    _set_direction(axes, _AHEAD, _cross((axes[_LEFT, 0], axes[_LEFT, 1], axes[_LEFT, 2]), up))
+
+
+@inline_kernel
+def _cross(a: Vector, b: Vector) -> Vector:
+    return a[1] * b[2] - a[2] * b[1], a[2] * b[0] - a[0] * b[2], a[0] * b[1] - a[1] * b[0]
+
+
 @kernel
 def _measure(
     gyro: Floats,
@@ -96,11 +126,10 @@ def _measure(
     velocity: Floats,
     orientation: Floats,
     stance: Mask,
-    trembling: Mask,
-    flat_gain: float,
+    period_s: float,
     bands: Floats,
     delays: Floats,
-    flat: Floats,
+    axes: Floats,
     sums: Floats,
 ) -> Floats:
     count = 0
@@ -110,27 +139,28 @@ def _measure(
     count = 0
     for i in range(len(flags)):
         x, y, z, w = orientation[i, 0], orientation[i, 1], orientation[i, 2], orientation[i, 3]
-        up_x, up_y, up_z = 2 * (x * z - w * y), 2 * (y * z + w * x), 1 - 2 * (x * x + y * y)
-        if stance[i]:
-            flat[0] += flat_gain * (up_x - flat[0])
-            flat[1] += flat_gain * (up_y - flat[1])
-            flat[2] += flat_gain * (up_z - flat[2])
-        flat_norm = math.sqrt(flat[0] ** 2 + flat[1] ** 2 + flat[2] ** 2)
-        if flat_norm > 0.0:
-            cosine = (up_x * flat[0] + up_y * flat[1] + up_z * flat[2]) / flat_norm
-            sums[TILT] += math.sqrt(max(2.0 - 2.0 * cosine, 0.0))  # the chord stands in for the angle
-
+        east = 1 - 2 * (y * y + z * z), 2 * (x * y - w * z), 2 * (x * z + w * y)
+        north = 2 * (x * y + w * z), 1 - 2 * (x * x + z * z), 2 * (y * z - w * x)
+        up = 2 * (x * z - w * y), 2 * (y * z + w * x), 1 - 2 * (x * x + y * y)
+        rate = gyro[i, 0], gyro[i, 1], gyro[i, 2]
         speed = math.sqrt(velocity[i, 0] ** 2 + velocity[i, 1] ** 2)
         shrink = TOP_SPEED_M_S / speed if speed > TOP_SPEED_M_S else 1.0
-        turn_rate = gyro[i, 0] * up_x + gyro[i, 1] * up_y + gyro[i, 2] * up_z
-        sums[SPEED] += shrink * speed
-        sums[VELOCITY_X] += shrink * velocity[i, 0]
-        sums[VELOCITY_Y] += shrink * velocity[i, 1]
-        sums[LIFT_POWER] += min(velocity[i, 2] ** 2, TOP_SPEED_M_S**2)
+        speed, eastward, northward = shrink * speed, shrink * velocity[i, 0], shrink * velocity[i, 1]
+        flat_gain, travel_gain = stance[i] * period_s / FLAT_MEMORY_S, speed * period_s / HEADING_MEMORY_M
+        for k in range(3):
+            axes[_MEAN_UP, k] += flat_gain * (up[k] - axes[_MEAN_UP, k])
+            travel = east[k] * eastward + north[k] * northward
+            axes[_MEAN_TRAVEL, k] += travel_gain * (travel - axes[_MEAN_TRAVEL, k])
+
+        turn_rate = rate[0] * up[0] + rate[1] * up[1] + rate[2] * up[2]
+        flatness = _along(up, axes, _UP)  # exactly 0 before the first stance
+        sums[SPEED] += speed
+        sums[FORWARD_SPEED] += eastward * _along(north, axes, _LEFT) - northward * _along(east, axes, _LEFT)
         sums[TURN_RATE] += turn_rate
-        sums[ROCKING_POWER] += max(gyro[i, 0] ** 2 + gyro[i, 1] ** 2 + gyro[i, 2] ** 2 - turn_rate**2, 0.0)
-        sums[STANCE_SHARE] += stance[i]
-        sums[TREMBLING_SHARE] += trembling[i]
+        sums[PITCH_RATE] += _along(rate, axes, _LEFT)
+        sums[ROCKING_POWER] += max(rate[0] ** 2 + rate[1] ** 2 + rate[2] ** 2 - turn_rate**2, 0.0)
+        sums[TILT] += math.sqrt(max(2.0 - 2.0 * flatness, 0.0)) if flatness else 0.0  # the angle's chord
+        sums[HEEL_RAISE] -= _along(up, axes, _AHEAD)
         for band in range(2):
             rotation_power = accel_power = 0.0
             for axis in range(3):
@@ -145,5 +175,6 @@ def _measure(
                 bins[count, column] = sums[column] / sums[MOVEMENT_COLUMNS]
                 sums[column] = 0.0
             sums[MOVEMENT_COLUMNS] = 0.0
+            _find_foot_frame(axes)
             count += 1
     return bins

@@ -89,4 +89,5 @@ class FreezingDetector:
         last = self._merger.ended
         if last:
             self._merger.reset()
-        return FreezingBatch(rows, tuple(episode for _, ended in parts for episode in ended), last)
+        episodes = tuple(episode for _, ended in parts for episode in ended)
+        return FreezingBatch(rows, episodes, last, self._episodes.rule.threshold)
