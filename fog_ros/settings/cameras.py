@@ -1,10 +1,18 @@
 """A site's cameras and other trackers: where each is, and where its data come from."""
 
+import re
 from typing import Literal
 
-from pydantic import Field
+from pydantic import Field, field_validator
 
 from fog_ros.settings.base import Settings
+
+
+def parse_pixels(text: str) -> list[tuple[int, int]]:
+    """'320,400 100,450' as (column, row) pairs."""
+    if not re.fullmatch(r"(\s*\d+\s*,\s*\d+(?!\d)\s*;?)*\s*", text):
+        raise ValueError("write pixels as 'column,row column,row', such as '320,400 100,450'")
+    return [(int(column), int(row)) for column, row in re.findall(r"(\d+)\s*,\s*(\d+)", text)]
 
 
 class Placed(Settings):
@@ -15,7 +23,6 @@ class Placed(Settings):
     yaw_deg: float = Field(
         default=0.0, ge=-360, le=360, description="Where it faces, anticlockwise from the x axis [degrees]."
     )
-    host: str = Field(default="", description="The computer that runs its node; empty for the main one.")
 
 
 class Camera(Placed):
@@ -26,12 +33,18 @@ class Camera(Placed):
     colour_topic: str = Field(
         default="", description="Colour images registered to the depth; empty to use no colour."
     )
-    calibration: str = Field(
+    calibration_file: str = Field(
         default="", description="The file that keeps the floor: read if it exists, else written once found."
     )
     floor_pixels: str = Field(
         default="", description="Pixels on the floor, 'column,row column,row ...'; empty to find it unaided."
     )
+
+    @field_validator("floor_pixels")
+    @classmethod
+    def _are_pixels(cls, text: str) -> str:
+        parse_pixels(text)
+        return text
 
 
 class ExternalTracker(Placed):

@@ -15,9 +15,7 @@ from fog_ros.core.imu import Floats
 from fog_ros.core.kernels import kernel
 from fog_ros.simulation.bodies import limbs
 from fog_ros.simulation.scene import Body, Box
-from fog_ros.vision.camera import KINECT, CameraPose, Colour, Depth, Intrinsics
-
-Image = NDArray[np.float32]
+from fog_ros.vision.camera import KINECT, CameraPose, Colour, Depth, Intrinsics, Metres
 
 BASELINE_M = 0.075
 DISPARITY_STEPS = 8 * 575 * BASELINE_M  # at a depth of 1 m
@@ -47,7 +45,7 @@ class DepthRenderer:
             self._rays @ pose.rotation.T, pose.position, np.array(table, dtype=float).reshape(-1, 7)
         )
 
-    def exact(self, bodies: Sequence[Body]) -> tuple[Image, NDArray[np.int8]]:
+    def exact(self, bodies: Sequence[Body]) -> tuple[Metres, NDArray[np.int8]]:
         """The true depth in metres, and for each pixel the index of the body that it sees, or -1."""
         depth, owner = self._room.copy(), np.full(self._room.shape, -1, dtype=np.int8)
         lens, rotation = self._intrinsics, self._pose.rotation
@@ -70,7 +68,7 @@ class DepthRenderer:
         return palette[self.exact(bodies)[1]]
 
 
-def _smooth_noise(rng: np.random.Generator) -> Image:
+def _smooth_noise(rng: np.random.Generator) -> NDArray[np.float32]:
     """A tile of unit variance whose neighbouring pixels are alike, as block matching leaves them."""
     tile = rng.standard_normal((NOISE_TILE, NOISE_TILE))
     for axis in (0, 1, 0, 1):
@@ -79,7 +77,7 @@ def _smooth_noise(rng: np.random.Generator) -> Image:
 
 
 @kernel
-def _cast_room(rays: Floats, origin: Floats, boxes: Floats) -> Image:
+def _cast_room(rays: Floats, origin: Floats, boxes: Floats) -> Metres:
     rows, columns = rays.shape[:2]
     depth = np.empty((rows, columns), np.float32)
     for row in range(rows):
@@ -112,7 +110,7 @@ def _cast_limbs(
     left: Floats,
     pinhole: Floats,
     body: int,
-    depth: Image,
+    depth: Metres,
     owner: NDArray[np.int8],
 ) -> None:
     """Space is squeezed along `left` until a limb's section is round; then it is a plain capsule."""
@@ -164,7 +162,7 @@ def _cast_limbs(
 
 
 @kernel
-def _sense(exact: Image, noise: Image, shifts: NDArray[np.int64], focal: float) -> Depth:
+def _sense(exact: Metres, noise: NDArray[np.float32], shifts: NDArray[np.int64], focal: float) -> Depth:
     rows, columns = exact.shape
     sensed = np.zeros((rows, columns), np.uint16)
     wrap, jitter = NOISE_TILE - 1, EDGE_JITTER_RAD * focal

@@ -10,6 +10,7 @@ from fog_ros.core.errors import InputError
 from fog_ros.core.imu import Floats
 
 Depth = NDArray[np.uint16]  # [row, column] millimetres along the optical axis; 0 = no reading
+Metres = NDArray[np.float32]  # the same in metres
 Colour = NDArray[np.uint8]  # [row, column, 3], registered to the depth image
 
 OPTICAL_TO_BODY = np.array([[0.0, 0.0, 1.0], [-1.0, 0.0, 0.0], [0.0, -1.0, 0.0]])

@@ -1,0 +1,100 @@
+"""A depth sequence in the TUM RGB-D layout: depth.txt lists stamps and 16-bit PNG files."""
+
+import math
+import re
+from collections.abc import Iterator
+from decimal import Decimal, InvalidOperation
+from pathlib import Path
+
+import numpy as np
+import yaml
+from PIL import Image
+
+from fog_ros.core.errors import InputError
+from fog_ros.core.imu import NS_PER_S
+from fog_ros.recordings.depth_images import millimetres, pinhole
+from fog_ros.vision.camera import Depth, DepthFrame, Intrinsics
+
+LIST_NAME, CAMERA_NAME = "depth.txt", "camera.yaml"
+LATEST_S = 9e9  # what 64 bits of nanoseconds hold
+
+
+class DepthFolder:
+    """An image that cannot be read is left out, and `faults` says why."""
+
+    def __init__(self, folder: Path, intrinsics: Intrinsics | None, units_per_metre: float) -> None:
+        self._entries = _read_list(folder / LIST_NAME)
+        self._intrinsics = intrinsics or read_intrinsics(folder / CAMERA_NAME)
+        self._units_per_metre = units_per_metre
+        self.faults: list[str] = []
+
+    def __len__(self) -> int:
+        return len(self._entries)
+
+    def frames(self) -> Iterator[DepthFrame]:
+        for stamp_ns, path in self._entries:
+            try:
+                yield DepthFrame(stamp_ns, self._read_image(path), self._intrinsics)
+            except InputError as error:
+                self.faults.append(str(error))
+
+    def _read_image(self, path: Path) -> Depth:
+        try:
+            with Image.open(path) as image:
+                mode, pixels = image.mode, np.asarray(image)
+        except (OSError, SyntaxError, ValueError, Image.DecompressionBombError) as error:
+            raise InputError(f"cannot read {path}: {getattr(error, 'strerror', None) or error}") from None
+        if not mode.startswith("I"):
+            raise InputError(f"{path} has the encoding {mode}; depth must have one channel of 16 bits")
+        if pixels.dtype == np.uint16 and self._units_per_metre == 1000:
+            return pixels
+        return millimetres(pixels, self._units_per_metre)
+
+
+def read_intrinsics(path: Path) -> Intrinsics:
+    """From a file in the layout of ROS's camera_calibration."""
+    try:
+        content = yaml.safe_load(path.read_bytes())
+        matrix = [float(value) for value in content["camera_matrix"]["data"]]
+        distortion = [float(value) for value in content.get("distortion_coefficients", {}).get("data", ())]
+        window = (0, 0, int(content["image_width"]), int(content["image_height"]))
+        return pinhole(matrix, content.get("distortion_model", "plumb_bob"), distortion, window)
+    except OSError as error:
+        raise InputError(
+            f"the camera's intrinsics are missing: cannot read {path} ({error.strerror}); "
+            "put a ROS camera calibration there, or name one with --intrinsics"
+        ) from None
+    except InputError as error:
+        raise InputError(f"{path}: {error}") from None
+    except (yaml.YAMLError, KeyError, IndexError, TypeError, ValueError, AttributeError, OverflowError):
+        raise InputError(
+            f"{path} holds no intrinsics: it needs image_width, image_height and camera_matrix with nine data"
+        ) from None
+
+
+def _read_list(path: Path) -> list[tuple[int, Path]]:
+    try:
+        content = path.read_bytes()
+    except OSError as error:
+        raise InputError(f"cannot read {path}: {error.strerror}") from None
+    wide = content.startswith((b"\xff\xfe", b"\xfe\xff"))
+    entries = []
+    for number, line in enumerate(
+        content.decode("utf-16" if wide else "utf-8-sig", "replace").splitlines(), 1
+    ):
+        line = line.strip()
+        if not line or line.startswith("#"):
+            continue
+        match = re.fullmatch(r"([-+.\deE]+(?:,\d+(?=[\s;]))?)[\s,;]+(.+)", line)
+        try:
+            seconds = Decimal(match[1].replace(",", ".")) if match else Decimal("nan")
+        except InvalidOperation:
+            seconds = Decimal("nan")
+        if not (match and math.isfinite(seconds) and abs(seconds) < LATEST_S):
+            raise InputError(
+                f"{path}, line {number}: expected a time in seconds and a file, not {line[:60]!r}"
+            )
+        entries.append((int(seconds * NS_PER_S), path.parent / match[2].strip('"').replace("\\", "/")))
+    if not entries:
+        raise InputError(f"{path} lists no images")
+    return entries

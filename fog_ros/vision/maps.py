@@ -1,0 +1,53 @@
+"""The scene from above, made from the background, and several cameras' maps as one."""
+
+import math
+from collections.abc import Sequence
+
+import numpy as np
+
+from fog_ros.vision.camera import Metres
+from fog_ros.vision.tracks import FREE_CELL, OCCUPIED_CELL, UNKNOWN_CELL, SceneMap
+from fog_ros.vision.view import View
+
+RESOLUTION_M = 0.05
+OBSTACLE_HEIGHTS_M = (0.2, 1.8)  # above a rug and the floor's noise, below a lintel
+OBSTACLE_AREA_M2 = 0.0006  # a table top shows little more at a slant
+OBSTACLE_PIXELS = 2
+PROBE_HEIGHTS_M = (0.1, 0.4)
+
+
+def scene_map(background: Metres, view: View, range_m: float) -> SceneMap:
+    """A cell is occupied if something stands in it, and free if the camera sees through it near the floor."""
+    points = view.position + background[..., None] * view.rays
+    seen = (background > 0) & (np.hypot(*(points - view.position)[..., :2].T).T < range_m)
+    points, areas = points[seen], background[seen] ** 2 * view.pixel_area
+    places = np.floor(np.vstack([points, view.position])[:, :2] / RESOLUTION_M).astype(np.intp)
+    first = places.min(axis=0)
+    width, height = places.max(axis=0) - first + 1
+    x, y = np.meshgrid(np.arange(width) + first[0] + 0.5, np.arange(height) + first[1] + 0.5)
+
+    cells = np.full((height, width), UNKNOWN_CELL, dtype=np.int8)
+    for probe_m in PROBE_HEIGHTS_M:
+        probes = np.stack([x * RESOLUTION_M, y * RESOLUTION_M, np.full_like(x, probe_m)], axis=-1)
+        cells[view.look_at(probes, background)[1] > 0] = FREE_CELL
+    stands = (points[:, 2] > OBSTACLE_HEIGHTS_M[0]) & (points[:, 2] < OBSTACLE_HEIGHTS_M[1])
+    index = (places[:-1][stands] - first) @ np.array([1, width])
+    solid = np.bincount(index, areas[stands], cells.size) >= OBSTACLE_AREA_M2
+    solid &= np.bincount(index, minlength=cells.size) >= OBSTACLE_PIXELS
+    cells[solid.reshape(cells.shape)] = OCCUPIED_CELL
+    return SceneMap(float(first[0]) * RESOLUTION_M, float(first[1]) * RESOLUTION_M, RESOLUTION_M, cells)
+
+
+def merge_maps(maps: Sequence[SceneMap]) -> SceneMap:
+    """Occupied where any map says so, else free where any does. The first map sets the resolution."""
+    resolution_m = maps[0].resolution_m
+    if not all(math.isclose(part.resolution_m, resolution_m, rel_tol=1e-5) for part in maps):
+        raise ValueError("maps of different resolutions cannot be merged")
+    firsts = np.rint([(part.origin_y_m / resolution_m, part.origin_x_m / resolution_m) for part in maps])
+    origin = firsts.min(axis=0)
+    offsets = (firsts - origin).astype(np.intp)
+    cells = np.full((offsets + [part.cells.shape for part in maps]).max(axis=0), UNKNOWN_CELL, dtype=np.int8)
+    for part, (y, x) in zip(maps, offsets, strict=True):
+        window = cells[y : y + part.cells.shape[0], x : x + part.cells.shape[1]]
+        np.maximum(window, part.cells, out=window)
+    return SceneMap(float(origin[1]) * resolution_m, float(origin[0]) * resolution_m, resolution_m, cells)
