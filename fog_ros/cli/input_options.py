@@ -1,0 +1,44 @@
+"""The flags that settle what a recording leaves open."""
+
+import argparse
+import sys
+from collections.abc import Sequence
+from dataclasses import fields
+from pathlib import Path
+
+from fog_ros.recordings.grouping import find_recordings
+from fog_ros.recordings.recording import ROLES, ReadOptions
+from fog_ros.recordings.units import ACCEL_UNITS, GYRO_UNITS, TIME_UNITS
+
+
+def add_input_options(parser: argparse.ArgumentParser) -> None:
+    group = parser.add_argument_group("input", "needed only where a file does not say")
+    group.add_argument(
+        "--sample-rate", dest="rate_hz", type=float, metavar="HZ", help="of a file without times"
+    )
+    for role in ROLES:
+        place = "waist" if role == "waist" else f"{role} foot"
+        group.add_argument(f"--{role}", metavar="NAME", help=f"the sensor, topic or file of the {place}")
+    group.add_argument("--accel-unit", choices=list(ACCEL_UNITS), help="of the acceleration")
+    group.add_argument("--gyro-unit", choices=list(GYRO_UNITS), help="of the angular rate")
+    group.add_argument("--time-unit", choices=list(TIME_UNITS), help="of a table's time column")
+    group.add_argument("--encoding", metavar="NAME", help="of a text file, such as shift_jis")
+    group.add_argument(
+        "--columns",
+        type=lambda names: tuple(names.split(",")),
+        metavar="NAMES",
+        help="a name for each of a table's columns, such as time,ax,ay,az,gx,gy,gz",
+    )
+
+
+def read_options(arguments: argparse.Namespace) -> ReadOptions:
+    """`label_column` is taken too, if the command has such an argument."""
+    return ReadOptions(**{field.name: getattr(arguments, field.name, None) for field in fields(ReadOptions)})
+
+
+def group_inputs(paths: Sequence[Path], options: ReadOptions) -> list[list[Path]]:
+    """The files of each recording. Says which tables in a folder were skipped."""
+    recordings, skipped = find_recordings(paths, options)
+    if skipped:
+        print(f"fog-ros: skipped, as holding no IMU samples: {', '.join(map(str, skipped))}", file=sys.stderr)
+    return recordings

@@ -1,0 +1,244 @@
+"""Raw samples in, clean SI batches out: the one implementation for files and live topics."""
+
+from dataclasses import replace
+
+import numpy as np
+
+from fog_ros.core.errors import InputError
+from fog_ros.core.imu import BIN_NS, NS_PER_S, Floats, ImuBatch, RawImu
+from fog_ros.recordings import clock, screening, units
+from fog_ros.recordings.sampling import measure_sampling
+from fog_ros.recordings.stamp_fallback import StampFallback
+from fog_ros.settings.imu import ImuSettings
+
+FAULTS = {
+    "invalid": "samples were NaN, all zero or absurd, and were dropped",
+    "duplicate": "samples came twice, and were used once",
+    "out_of_order": "samples came out of order or with a wild stamp, and were sorted or dropped",
+    "uneven": "stamps came in bursts, repeated or strayed; an even clock was restored",
+    "lost": "missing samples were interpolated",
+    "gap": "gaps or forward jumps of the clock each started a new segment",
+    "went_back": "backward jumps of the clock each started a new segment",
+    "rate_change": "changes of the sampling rate each started a new segment",
+    "stray": "samples were dropped, as too few in a row to measure their rate",
+    "clipped": "samples were at the end of the sensor's range",
+    "no_mag": "samples had no magnetometer reading",
+}
+_WARM_UP_S = (1, 2, 3, 4, 5)  # the first of these spans that settles rate and units is used
+_UNEVEN_WARM_UP_S = 3
+_MOST_HELD = 8192  # samples
+_ABSENT = np.empty((0, 3))
+
+
+class ImuCleaner:
+    """The result does not depend on chunking. After the warm-up, only a late sample waits, for the next."""
+
+    def __init__(self, settings: ImuSettings) -> None:
+        self._settings = settings
+        self.reset()
+
+    def configure(self, settings: ImuSettings) -> None:
+        """A new rate or unit starts afresh; a new `max_gap_s` does not."""
+        before, self._settings = self._settings, settings
+        self._clock["max_gap_ns"] = settings.max_gap_s * NS_PER_S
+        if before.model_copy(update={"max_gap_s": settings.max_gap_s}) != settings:
+            self.reset()
+
+    def reset(self) -> None:
+        self.rate_hz = 0.0  # 0 during the warm-up
+        self._fallback = StampFallback(self._settings.rate_hz)
+        self._screen, self._clock = np.zeros(1, screening.SCREEN), np.zeros(1, clock.CLOCK)
+        self._clock["max_gap_ns"] = self._settings.max_gap_s * NS_PER_S
+        self._counts = {"rate_change": 0, "stray": 0}
+        self._stamps, self._values = np.empty(0, np.int64), np.empty((0, 9))
+        self._flags = np.empty(0, np.uint8)  # of the held samples that are in SI
+        self._has_gyro: bool | None = None
+        self._has_mag = False
+        self._accel_unit = ""  # empty until the units are settled
+        self._spans_tried = 0
+        self._bin_open = range(0)
+
+    @property
+    def faults(self) -> dict[str, int]:
+        """How often each of FAULTS occurred; those that did not are left out."""
+        counts = dict(self._counts)
+        for state in (self._screen, self._clock):
+            counts |= {name: int(state[name][0]) for name in state.dtype.names or () if name in FAULTS}
+        return {name: counts[name] for name in FAULTS if counts[name]}
+
+    @property
+    def notes(self) -> list[str]:
+        """All that was assumed or repaired so far, in words."""
+        notes = [self._fallback.note] if self._fallback.note else []
+        if self._accel_unit in ("g", "mg"):
+            notes.append(f"the acceleration is in {self._accel_unit}; converted to m/s²")
+        if self._screen["gyro_scale"][0] == screening.DEGREE:
+            notes.append("the angular rate is in deg/s; converted to rad/s")
+        if self._has_gyro is False:
+            notes.append("there is no gyroscope")
+        return notes + [f"{count} {FAULTS[name]}" for name, count in self.faults.items()]
+
+    def completes_bin(self, stamp_ns: int) -> bool:
+        """Whether to call `process` now that a sample with this raw stamp has come. Waiting is never wrong."""
+        return stamp_ns not in self._bin_open
+
+    def process(self, raw: RawImu) -> list[ImuBatch]:
+        """At least one batch, which may be empty. After an InputError the cleaner starts afresh."""
+        try:
+            return self._process(self._fallback.process(raw))
+        except InputError:
+            self.reset()
+            raise
+
+    def _process(self, raw: RawImu) -> list[ImuBatch]:
+        if len(raw):
+            self._admit(raw)
+        complete = raw.last or bool(
+            len(self._stamps) and raw.until_ns - int(self._stamps[-1]) > clock.STALL_NS
+        )
+        batches: list[ImuBatch] = []
+        status = clock.MORE
+        while (
+            status != clock.WAITING
+            and len(self._stamps)
+            and (self.rate_hz or self._warm_up(complete, raw.last))
+        ):
+            status = self._emit(batches, complete)
+            if status == clock.RATE_CHANGED:
+                self._counts["rate_change"] += 1
+                self.rate_hz = 0.0
+        if raw.last and self._counts["stray"] and not self._accel_unit:
+            raise InputError(
+                "the samples are too far apart: the rate must be 50 Hz or more (see --time-unit)"
+            )
+        until_ns = self._until(raw.until_ns)
+        if not batches:
+            nothing = np.empty((3, 0, 3))
+            batches.append(self._batch(np.empty(0, np.int64), nothing, np.empty(0, np.uint8), until_ns))
+        if raw.last or until_ns != batches[-1].until_ns:
+            batches[-1] = replace(batches[-1], until_ns=until_ns, last=raw.last)
+        return batches
+
+    def _admit(self, raw: RawImu) -> None:
+        if self._has_gyro is None:
+            self._has_gyro = raw.gyro is not None
+        self._has_mag |= raw.mag is not None
+        gyro = (
+            None if not self._has_gyro else np.full((len(raw), 3), np.nan) if raw.gyro is None else raw.gyro
+        )
+        held = len(self._stamps)
+        stamps, values = np.empty(held + len(raw), np.int64), np.empty((held + len(raw), 9))
+        stamps[:held], values[:held] = self._stamps, self._values
+        sensors = (
+            _ABSENT if array is None else _plain(array, np.float64) for array in (raw.accel, gyro, raw.mag)
+        )
+        count = held + screening.keep_usable(
+            self._screen, _plain(raw.stamp_ns, np.int64), *sensors, stamps[held:], values[held:]
+        )
+        self._stamps, self._values = stamps[:count], values[:count]
+
+    def _warm_up(self, complete: bool, last: bool) -> bool:
+        """Settle rate and units from the first unbroken run of samples; False while more are needed."""
+        while len(self._stamps):
+            steps = np.diff(self._stamps[:_MOST_HELD])
+            breaks = np.flatnonzero((steps > clock.STALL_NS) | (steps < -BIN_NS))
+            run = int(breaks[0]) + 1 if len(breaks) else len(steps) + 1
+            ended = complete or len(breaks) > 0 or run == _MOST_HELD
+            elapsed_s = np.cumsum(steps[: run - 1].clip(0, NS_PER_S // 4)) / NS_PER_S
+            for span_s in _WARM_UP_S[self._spans_tried :]:
+                count = int(np.searchsorted(elapsed_s, span_s)) + 2
+                if count > run:
+                    break
+                if self._settle(count, span_s, must_decide=span_s == _WARM_UP_S[-1]):
+                    return True
+                self._spans_tried += 1
+            if not ended:
+                return False
+            whole_stream = last and not len(breaks) and not self._counts["stray"] and not self._accel_unit
+            if run >= 25 or whole_stream:
+                return self._settle(run, _WARM_UP_S[-1], must_decide=True)
+            self._counts["stray"] += run
+            self._spans_tried = 0
+            self._drop(run)
+        return False
+
+    def _settle(self, count: int, span_s: float, must_decide: bool) -> bool:
+        sampling = measure_sampling(self._stamps[:count], self._settings.rate_hz)
+        if not sampling.even and span_s < _UNEVEN_WARM_UP_S:
+            return False
+        if not self._accel_unit and not self._settle_units(self._values[:count], must_decide):
+            return False
+        self.rate_hz, self._spans_tried = sampling.rate_hz, 0
+        self._screen["period_s"] = 1 / sampling.rate_hz
+        clock.set_sampling(self._clock, sampling)
+        clock.begin_segment(self._clock, int(self._stamps[0]))
+        return True
+
+    def _settle_units(self, values: Floats, must_decide: bool) -> bool:
+        accel, gyro = values[:, :3], values[:, 3:6]
+        unit = units.accel_unit(accel, gyro if gyro.any() else None, self._settings.accel_unit, must_decide)
+        if unit is None:
+            return False
+        gyro_unit: str = self._settings.gyro_unit
+        self._screen["gyro_unit_known"] = gyro_unit != "auto" or not self._has_gyro
+        if gyro_unit == "auto":
+            gyro_unit = (
+                units.likely_gyro_unit(accel * units.ACCEL_UNITS[unit], gyro) if len(gyro) > 1 else "rad/s"
+            )
+        self._accel_unit = unit
+        self._screen["accel_scale"] = units.ACCEL_UNITS[unit]
+        self._screen["gyro_scale"] = units.GYRO_UNITS[gyro_unit]
+        return True
+
+    def _emit(self, batches: list[ImuBatch], complete: bool) -> int:
+        converted, held = len(self._flags), len(self._stamps)
+        if converted < held:
+            flags = np.empty(held, np.uint8)
+            flags[:converted] = self._flags
+            screening.convert(self._screen, self._values[converted:], flags[converted:])
+            self._flags = flags
+        room = held + held // 4 + int(self._settings.max_gap_s * self.rate_hz * 1.1) + 2
+        stamps, values, flags = np.empty(room, np.int64), np.empty((3, room, 3)), np.empty(room, np.uint8)
+        used, made, status = clock.retime(
+            self._clock, self._stamps, self._values, self._flags, complete, stamps, values, flags
+        )
+        self._drop(used)
+        if made:
+            until_ns = int(self._clock["next_ns"][0])
+            batches.append(self._batch(stamps[:made], values[:, :made], flags[:made], until_ns))
+        return status
+
+    def _drop(self, count: int) -> None:
+        self._stamps, self._values, self._flags = (
+            self._stamps[count:],
+            self._values[count:],
+            self._flags[count:],
+        )
+
+    def _batch(self, stamps: np.ndarray, values: Floats, flags: np.ndarray, until_ns: int) -> ImuBatch:
+        segment, offset = int(self._clock["segment_ns"][0]), int(self._clock["emitted"][0]) - len(stamps)
+        has_gyro, mag = self._has_gyro is not False, values[2] if self._has_mag else None
+        return ImuBatch(
+            stamps, values[0], values[1], flags, self.rate_hz, segment, offset, until_ns, False, has_gyro, mag
+        )
+
+    def _until(self, raw_until_ns: int) -> int:
+        """No later clean sample is earlier than this. Also notes which raw stamps leave the bin open."""
+        self._bin_open = range(0)
+        if not self.rate_hz:
+            return int(self._stamps[0]) if len(self._stamps) else raw_until_ns
+        state = self._clock[0]
+        next_ns, lead_ns = int(state["next_ns"]), int(state["lead_ns"])
+        if len(self._stamps):
+            return next_ns
+        period_ns = int(NS_PER_S / self.rate_hz)
+        bin_last_ns = next_ns + (BIN_NS - 1 - next_ns % BIN_NS) // period_ns * period_ns
+        self._bin_open = range(int(state["previous_ns"]), bin_last_ns - lead_ns - int(state["tolerance_ns"]))
+        return raw_until_ns if raw_until_ns + lead_ns - next_ns > clock.STALL_NS + 1 else next_ns
+
+
+def _plain(array: np.ndarray, dtype: type) -> np.ndarray:
+    """As the kernels were compiled for."""
+    if array.dtype == dtype and array.flags.carray:
+        return array
+    return np.array(array, dtype, order="C")

@@ -1,0 +1,23 @@
+"""What a recording and a cleaner have to say for the summary."""
+
+from typing import TYPE_CHECKING
+
+from fog_ros.core.errors import InputError
+from fog_ros.core.imu import FEET
+from fog_ros.core.provenance import CleaningReport, Source
+from fog_ros.recordings.recording import Recording
+
+if TYPE_CHECKING:
+    from fog_ros.recordings.cleaning import ImuCleaner
+
+
+def source_of(recording: Recording, simulated: bool = False) -> Source:
+    feet = tuple(foot for foot in FEET if foot in recording.sensors)
+    if not feet:
+        raise InputError(f"{recording.name} holds no foot sensor")
+    started = recording.started.isoformat() if recording.started else ""
+    return Source(recording.name, feet, recording.origin_ns, started, tuple(recording.notes), simulated)
+
+
+def cleaning_report(sensor: str, cleaner: "ImuCleaner") -> CleaningReport:
+    return CleaningReport(sensor, cleaner.faults, tuple(cleaner.notes))

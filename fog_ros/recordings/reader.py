@@ -1,0 +1,38 @@
+"""The interface behind which every file format stands."""
+
+from abc import ABC, abstractmethod
+from collections.abc import Iterator, Sequence
+from pathlib import Path
+
+from fog_ros.core.errors import InputError
+from fog_ros.recordings.recording import Labels, ReadOptions
+from fog_ros.recordings.streams import Block
+
+
+class NotARecording(InputError):
+    """A sound file that holds something else, such as a manifest."""
+
+
+class Reader(ABC):
+    """One file or bag. The constructor reads just enough to name the sensors; errors need not name the file."""
+
+    keeps_stamps = False  # else the recording is moved to start on a whole second
+
+    def __init__(self, path: Path, options: ReadOptions) -> None:
+        self.path, self.options = path, options
+        self.names: list[str] = []  # of the sensors, as the file has them; "" for one without a name
+        self.copies: dict[str, str] = {}  # sensors that merely repeat another, and that other
+        self.notes: list[str] = []
+        self.progress = 0.0
+        self.labels: Labels | None = None  # on the file's own clock, once read
+
+    @abstractmethod
+    def streams(self, names: Sequence[str]) -> list[Iterator[Block]]:
+        """The samples of those sensors from the start: one stream, of at least one block, for each clock.
+
+        Stamps are the file's own times in ns. Values are SI where the file or the options give the unit.
+        """
+
+    def note(self, text: str) -> None:
+        if text not in self.notes:
+            self.notes.append(text)

@@ -1,0 +1,125 @@
+"""Opens files of any known format as one recording."""
+
+import os
+from collections.abc import Iterator, Sequence
+from contextlib import contextmanager
+from dataclasses import replace
+from datetime import datetime, timezone
+from pathlib import Path
+
+from fog_ros.core.errors import InputError
+from fog_ros.core.imu import NS_PER_S, RawImu
+from fog_ros.recordings.formats import open_reader
+from fog_ros.recordings.placement import place_sensors, without_side
+from fog_ros.recordings.reader import Reader
+from fog_ros.recordings.recording import Labels, ReadOptions, Recording
+from fog_ros.recordings.streams import Block, in_step
+
+_CALENDAR_NS = range(946_684_800 * NS_PER_S, 2**31 * NS_PER_S)  # 2000 to 2038, where ROS time ends
+_SAME_CLOCK_NS = 30 * NS_PER_S
+
+
+def open_recording(paths: Sequence[Path], options: ReadOptions = ReadOptions()) -> Recording:  # noqa: B008
+    """One recording from one file or bag, or from one file for each sensor."""
+    if not paths:
+        raise InputError("no recording was given")
+    return FileRecording([Path(path) for path in paths], options)
+
+
+def recording_name(paths: Sequence[Path]) -> str:
+    stems = [os.path.basename(os.path.abspath(path)).lstrip(".").split(".")[0] for path in paths]
+    if len(stems) == 1:
+        return stems[0] or "recording"
+    common = {without_side(stem) for stem in stems}
+    return (common.pop() if len(common) == 1 else os.path.commonprefix(stems).strip("-_ ")) or stems[0]
+
+
+@contextmanager
+def naming(path: Path) -> Iterator[None]:
+    """Puts the file's name before what went wrong with it."""
+    try:
+        yield
+    except InputError as error:
+        raise type(error)(f"{path}: {error}") from None
+    except OSError as error:
+        raise InputError(f"{path}: {error.strerror or error}") from None
+
+
+class FileRecording(Recording):
+    def __init__(self, paths: list[Path], options: ReadOptions) -> None:
+        self.name, self.notes = recording_name(paths), []
+        self._readers = []
+        for path in paths:
+            with naming(path):
+                self._readers.append(open_reader(path, options))
+        with naming(paths[0]):
+            placed = place_sensors(self._readers, options, self.notes)
+        self.sensors = tuple(placed)
+        self._roles = {
+            reader: {sensor.name: role for role, sensor in placed.items() if sensor.reader is reader}
+            for reader in self._readers
+        }
+        self._shifts = self._align({reader: self._first_stamp(reader) for reader in self._readers})
+        self._gather()
+        if options.label_column and self.labels is None:
+            raise InputError(f"{paths[0]}: there is no column {options.label_column}")
+
+    def chunks(self) -> Iterator[dict[str, RawImu]]:
+        streams = [
+            self._placed(reader, stream)
+            for reader, roles in self._roles.items()
+            for stream in reader.streams(list(roles))
+        ]
+        for chunk in in_step(streams):
+            self.progress = min(reader.progress for reader in self._readers)
+            if chunk[self.sensors[0]].last:
+                self.progress = 1.0
+                self._gather()
+            yield {role: chunk[role] for role in self.sensors}
+
+    def _first_stamp(self, reader: Reader) -> int:
+        with naming(reader.path):
+            firsts = []
+            for stream in reader.streams(list(self._roles[reader])):
+                stamps = (raw.stamp_ns for block in stream for raw in block.values() if len(raw))
+                firsts += [int(stamp) for stamp in next(stamps, ())[:1]]
+            if not firsts:
+                raise InputError("there are no samples")
+            return min(firsts)
+
+    def _align(self, firsts: dict[Reader, int]) -> dict[Reader, int]:
+        """Sets the origin; returns what to add to each file's stamps."""
+        first_ns = min(firsts.values())
+        dated = [stamp for stamp in firsts.values() if stamp in _CALENDAR_NS]
+        if dated:
+            self.started = datetime.fromtimestamp(min(dated) / NS_PER_S, timezone.utc)
+        self.origin_ns = min(dated, default=NS_PER_S) // NS_PER_S * NS_PER_S
+        if all(reader.keeps_stamps for reader in firsts):
+            self.origin_ns = first_ns
+        shifts = {}
+        for reader, stamp in firsts.items():
+            late = f"{reader.path.name} starts {(stamp - first_ns) / NS_PER_S:.3f} s later by its own clock"
+            apart = stamp - first_ns > _SAME_CLOCK_NS
+            shifts[reader] = self.origin_ns - (stamp if apart else first_ns)
+            if apart:
+                self.notes.append(f"{late}; the clocks differ, so the files are taken to start together")
+            elif stamp - first_ns > NS_PER_S // 10:
+                self.notes.append(f"{late}; the files are taken to share one clock")
+        return shifts
+
+    def _placed(self, reader: Reader, stream: Iterator[Block]) -> Iterator[Block]:
+        roles, shift = self._roles[reader], self._shifts[reader]
+        with naming(reader.path):
+            for block in stream:
+                yield {
+                    roles[name]: replace(raw, stamp_ns=raw.stamp_ns + shift) for name, raw in block.items()
+                }
+
+    def _gather(self) -> None:
+        for reader in reversed(self._readers):
+            if reader.labels is not None:
+                shift = self._shifts[reader]
+                self.labels = Labels(reader.labels.frozen + shift, reader.labels.unscored + shift)
+        for reader in self._readers:
+            prefix = f"{reader.path.name}: " if len(self._readers) > 1 else ""
+            self.notes += [prefix + note for note in reader.notes if prefix + note not in self.notes]

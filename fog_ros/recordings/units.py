@@ -1,0 +1,57 @@
+"""Units, and how to tell them from the signal."""
+
+import math
+
+import numpy as np
+
+from fog_ros.core.errors import InputError
+from fog_ros.core.imu import GRAVITY, Floats
+
+ACCEL_UNITS = {"m/s2": 1.0, "g": GRAVITY, "mg": GRAVITY / 1000}  # in m/s²
+GYRO_UNITS = {"rad/s": 1.0, "deg/s": math.pi / 180}  # in rad/s
+TIME_UNITS = {"s": 10**9, "ms": 10**6, "us": 10**3, "ns": 1, "min": 60 * 10**9}  # in ns
+
+FASTEST_FOOT_RAD_S = 45.0  # a running foot reaches about 25
+_QUIET_SHARE = 0.2  # of a walk's samples at least this many belong to a foot that is flat
+
+
+def accel_unit(accel: Floats, gyro: Floats | None, stated: str, must_decide: bool) -> str | None:
+    """The unit in which the quietest samples read 1 g; None if more samples should be awaited."""
+    unrest = np.linalg.norm(np.diff(accel, axis=0, prepend=accel[-1:]) if gyro is None else gyro, axis=1)
+    quiet = np.linalg.norm(accel[unrest <= np.quantile(unrest, _QUIET_SHARE)], axis=1)
+    level = float(np.median(quiet))
+    scatter = float(np.median(np.abs(quiet - level))) / level
+    units = ACCEL_UNITS if stated == "auto" else {stated: ACCEL_UNITS[stated]}
+    for unit, scale in units.items():
+        in_g = level * scale / GRAVITY
+        if 0.85 < in_g < 1.15 and scatter < 0.05:
+            return unit
+        # Linear acceleration alone can read about 1 m/s² in a stance, but never steadily.
+        if must_decide and 0.6 < in_g < 2 and (unit != "g" or stated == "g" or scatter < 0.15):
+            return unit
+    if not must_decide:
+        return None
+    found = f"the acceleration reads {level:.3g} when the sensor is quietest"
+    if level * units.get(stated, 1.0) < 0.6 * GRAVITY:
+        raise InputError(
+            f"{found}, not 9.81 m/s² or 1 g: gravity seems to have been removed. Use the raw acceleration "
+            "(imu/data_raw, not free or linear acceleration), or correct --accel-unit or imu.accel_unit"
+        )
+    raise InputError(
+        f"{found}, which is not 1 g in {' or '.join(units)}. Calibrate raw counts to m/s², "
+        "or correct --accel-unit or imu.accel_unit"
+    )
+
+
+def likely_gyro_unit(accel: Floats, gyro: Floats) -> str:
+    """A first guess, from acceleration in m/s², that also works at rest.
+
+    From sample to sample the angular rate of a foot changes by well under 1 rad/s for each m/s² that its
+    acceleration changes, in motion and in sensor noise alike. In deg/s that ratio is 57 times larger.
+    """
+    if np.quantile(np.linalg.norm(gyro, axis=1), 0.95) > FASTEST_FOOT_RAD_S:
+        return "deg/s"
+    accel_change, gyro_change = (
+        float(np.linalg.norm(np.diff(values, axis=0), axis=1).mean()) for values in (accel, gyro)
+    )
+    return "deg/s" if gyro_change > max(1.3 * accel_change, 0.03) else "rad/s"
