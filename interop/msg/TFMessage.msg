@@ -1,0 +1,1 @@
+geometry_msgs/TransformStamped[] transforms  # [m, unit quaternion] each child frame in its parent
