@@ -2,11 +2,12 @@
 
 import argparse
 import importlib
+import os
 import sys
 from collections.abc import Sequence
 
 from fog_ros import __version__
-from fog_ros.core.errors import InputError
+from fog_ros.core.errors import BAD_INPUT, INTERRUPTED, InputError
 
 # Each is a module of this package with add_arguments(parser) and run(arguments) -> exit status.
 COMMANDS = {
@@ -26,8 +27,6 @@ COMMANDS = {
     "simulate": "make a simulated trial with known truth",
     "doctor": "check an installation, a recording or a live graph",
 }
-BAD_INPUT = 2
-INTERRUPTED = 130
 
 
 def build_parser(command: str | None) -> argparse.ArgumentParser:
@@ -49,6 +48,8 @@ def build_parser(command: str | None) -> argparse.ArgumentParser:
 
 def main(argv: Sequence[str] | None = None) -> int:
     words = list(sys.argv[1:] if argv is None else argv)
+    # The matrices here are small: further BLAS threads would only spin.
+    os.environ.setdefault("OPENBLAS_NUM_THREADS", "1")
     try:
         arguments = build_parser(words[0] if words else None).parse_args(words)
         return int(arguments.run(arguments))
@@ -58,3 +59,9 @@ def main(argv: Sequence[str] | None = None) -> int:
     except KeyboardInterrupt:
         print("fog-ros: interrupted", file=sys.stderr)
         return INTERRUPTED
+    except BrokenPipeError:  # the reader, such as `head`, has seen enough
+        os.dup2(os.open(os.devnull, os.O_WRONLY), sys.stdout.fileno())
+        return 1
+    except OSError as error:
+        print(f"fog-ros: {error}", file=sys.stderr)
+        return 1

@@ -37,3 +37,22 @@ def add_output_options(parser: argparse.ArgumentParser, required: bool = True) -
 
 def output_directory(arguments: argparse.Namespace) -> Path:
     return prepare_directory(arguments.out, arguments.overwrite)
+
+
+def add_report_option(parser: argparse.ArgumentParser) -> None:
+    parser.add_argument("--no-report", dest="report", action="store_false", help="leave out report.html")
+
+
+def draw_report(directory: Path) -> None:
+    from fog_ros.report.recording_page import write_report
+
+    write_report(directory)
+
+
+def add_view_options(parser: argparse.ArgumentParser) -> None:
+    parser.add_argument("--view", action="store_true", help="serve a live page on this machine")
+    parser.add_argument("--port", type=int, default=8765, help="of the live page (default: 8765)")
+
+
+def view_port(arguments: argparse.Namespace) -> int | None:
+    return arguments.port if arguments.view else None

@@ -1,4 +1,7 @@
-"""The one error that is the user's to fix."""
+"""The one error that is the user's to fix, and the exit statuses."""
+
+BAD_INPUT = 2
+INTERRUPTED = 130
 
 
 class InputError(ValueError):

@@ -1,0 +1,113 @@
+"""fog-ros analyze: recordings to result files, without ROS."""
+
+import argparse
+import sys
+import traceback
+from contextlib import suppress
+from dataclasses import dataclass
+from pathlib import Path
+
+from fog_ros.analysis import analyze_recording
+from fog_ros.cli.input_options import add_input_options, group_inputs, read_options
+from fog_ros.cli.options import (
+    add_config_options,
+    add_output_options,
+    add_report_option,
+    config_from,
+    draw_report,
+    output_directory,
+)
+from fog_ros.cli.printing import describe_results
+from fog_ros.core.errors import BAD_INPUT, InputError
+from fog_ros.core.output import prepare_directory
+from fog_ros.core.parallel import map_jobs
+from fog_ros.core.progress import progress
+from fog_ros.recordings.reading import open_recording
+from fog_ros.recordings.recording import ReadOptions
+from fog_ros.settings.config import Config
+
+
+@dataclass(frozen=True)
+class Job:
+    paths: list[Path]
+    directory: Path
+    options: ReadOptions
+    config: Config
+    report: bool
+
+
+def add_arguments(parser: argparse.ArgumentParser) -> None:
+    parser.add_argument(
+        "inputs", nargs="+", type=Path, metavar="INPUT", help="recordings, bags or folders of them"
+    )
+    add_output_options(parser)
+    add_config_options(parser)
+    add_report_option(parser)
+    parser.add_argument(
+        "--jobs", type=int, default=0, metavar="N", help="recordings at once (default: one a core)"
+    )
+    add_input_options(parser)
+
+
+def run(arguments: argparse.Namespace) -> int:
+    config, options = config_from(arguments), read_options(arguments)
+    groups = group_inputs(arguments.inputs, options)
+    whole_folder = any(path.is_dir() and [path] not in groups for path in arguments.inputs)
+    if len(groups) == 1 and not whole_folder:
+        print(_analyze(Job(groups[0], output_directory(arguments), options, config, arguments.report), True))
+        return 0
+    names, directory = _folder_names(groups), output_directory(arguments)
+    jobs = [
+        Job(paths, directory / name, options, config, arguments.report)
+        for paths, name in zip(groups, names, strict=True)
+    ]
+    failures = []
+    with progress(len(jobs), f"{len(jobs)} recordings") as bar:
+        for status, text in map_jobs(_attempt, jobs, arguments.jobs):
+            bar.write(text, file=sys.stderr if status else sys.stdout)
+            bar.update()
+            failures += [status] if status else []
+    if failures:
+        print(f"fog-ros: {len(failures)} of {len(jobs)} recordings failed; see above", file=sys.stderr)
+    return min(failures, default=0)
+
+
+def _analyze(job: Job, show_progress: bool = False) -> str:
+    recording = open_recording(job.paths, job.options)
+    prepare_directory(job.directory, overwrite=True)
+    with progress(1.0, recording.name, show_progress) as bar:
+        analyze_recording(
+            recording, job.config, job.directory, job.report, lambda done: bar.update(done - bar.n)
+        )
+    if job.report:
+        draw_report(job.directory)
+    return describe_results(job.directory)
+
+
+def _attempt(job: Job) -> tuple[int, str]:
+    """One bad file does not stop the rest."""
+    try:
+        return 0, _analyze(job) + "\n"
+    except InputError as error:
+        with suppress(OSError):
+            job.directory.rmdir()
+        named = job.paths[0].name in str(error)
+        return BAD_INPUT, f"fog-ros: {error}" if named else f"fog-ros: {job.paths[0]}: {error}"
+    except Exception:
+        return 1, f"fog-ros: {job.paths[0]} failed:\n{traceback.format_exc()}"
+
+
+def _folder_names(groups: list[list[Path]]) -> list[str]:
+    """Each file's name up to its first dot. Where names repeat, their folders' names go before them."""
+    firsts = [paths[0].absolute() for paths in groups]
+    plain = [path.name.lstrip(".").split(".")[0] for path in firsts]
+    names = [
+        name if plain.count(name) == 1 else f"{path.parent.name}_{name}"
+        for name, path in zip(plain, firsts, strict=True)
+    ]
+    for index, name in enumerate(names):
+        if (other := names.index(name)) != index:
+            raise InputError(
+                f"{groups[other][0]} and {groups[index][0]} would share a result folder; rename one"
+            )
+    return names

@@ -1,0 +1,20 @@
+"""Where the samples came from, and what had to be done to them."""
+
+from dataclasses import dataclass
+
+
+@dataclass(frozen=True, slots=True)
+class Source:
+    name: str
+    feet: tuple[str, ...]
+    origin_ns: int  # results count their seconds from this stamp
+    started: str = ""  # the wall-clock time of the origin, ISO 8601, where it is known
+    notes: tuple[str, ...] = ()
+    simulated: bool = False
+
+
+@dataclass(frozen=True, slots=True)
+class CleaningReport:
+    sensor: str
+    faults: dict[str, int]
+    notes: tuple[str, ...]

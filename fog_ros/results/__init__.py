@@ -1,0 +1,1 @@
+"""The result files: written as results arrive, and read back."""

@@ -1,0 +1,72 @@
+"""Reads a folder of results back."""
+
+import csv
+import json
+from dataclasses import dataclass
+from pathlib import Path
+from typing import Any
+
+import numpy as np
+
+from fog_ros.core.errors import InputError
+from fog_ros.results.summary import FORMAT_VERSION
+
+TEXT_COLUMNS = ("foot", "kind", "evidence", "place", "reason")
+
+
+@dataclass(frozen=True)
+class Results:
+    """The result files as record arrays, which `pandas.DataFrame` takes as they are."""
+
+    summary: dict[str, Any]
+    episodes: np.recarray
+    strides: np.recarray
+    pfog: np.recarray
+    trajectory: np.recarray
+    cues: np.recarray
+
+
+def load_results(directory: Path | str) -> Results:
+    """The results that `fog-ros analyze` or `replay` wrote to a folder."""
+    folder, names = Path(directory), ("episodes", "strides", "pfog", "trajectory", "cues")
+    return Results(read_summary(folder), *(read_table(folder / f"{name}.csv") for name in names))
+
+
+def read_summary(directory: Path) -> dict[str, Any]:
+    path = directory / "summary.json"
+    try:
+        summary = json.loads(path.read_bytes())
+    except OSError as error:
+        raise InputError(
+            f"{directory} holds no results: cannot read summary.json ({error.strerror})"
+        ) from None
+    except ValueError:
+        raise InputError(f"{path} is not JSON") from None
+    if not isinstance(summary, dict) or summary.get("format") != "fog_ros summary":
+        raise InputError(f"{path} was not written by fog-ros analyze or replay")
+    if summary.get("format_version") != FORMAT_VERSION:
+        raise InputError(
+            f"{path} has version {summary.get('format_version')}; this release reads {FORMAT_VERSION}"
+        )
+    return summary
+
+
+def read_table(path: Path) -> np.recarray:
+    """Empty cells become NaN."""
+    try:
+        with path.open(encoding="utf-8-sig", newline="") as file:
+            names, *rows = filter(None, csv.reader(file))
+        cells = list(zip(*rows, strict=True)) or [()] * len(names)
+        columns = [
+            np.array(column, str)
+            if name in TEXT_COLUMNS
+            else np.array([cell or "nan" for cell in column], float)
+            for name, column in zip(names, cells, strict=True)
+        ]
+    except OSError as error:
+        raise InputError(f"cannot read {path}: {error.strerror}") from None
+    except (ValueError, csv.Error) as error:
+        raise InputError(f"{path} is no longer as fog-ros wrote it: {error}") from None
+    return np.rec.fromarrays(
+        columns, dtype=[(name, each.dtype) for name, each in zip(names, columns, strict=True)]
+    )

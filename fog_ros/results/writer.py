@@ -1,0 +1,135 @@
+"""Writes the result files. `analyze` and the result_writer node both go through here."""
+
+import json
+from pathlib import Path
+from typing import Any
+
+import numpy as np
+
+from fog_ros.core.foot import STRIDE_KINDS, GaitBatch
+from fog_ros.core.imu import NS_PER_S, Table
+from fog_ros.core.person import FROZEN, UNKNOWN, StateBatch
+from fog_ros.core.provenance import CleaningReport, Source
+from fog_ros.results import timeline
+from fog_ros.results.csv_file import TEXT, CsvFile, FeetCsvFile
+from fog_ros.results.summary import Summary
+from fog_ros.settings.config import Config
+from fog_ros.settings.home import Home
+
+SECONDS, METRES, FLAG = "%.6f", "%.4f", "%d"
+STRIDE_TIMES = ("start", "end", "toe_off", "initial_contact")
+STRIDE_VALUES = {
+    "stride_length_m": METRES,
+    "speed_m_s": "%.4f",
+    "cadence_steps_min": "%.2f",
+    "cycle_time_s": "%.4f",
+    "stance_time_s": "%.4f",
+    "swing_time_s": "%.4f",
+    "stance_ratio": "%.4f",
+    "max_clearance_m": METRES,
+    "min_clearance_m": METRES,
+    "template_rmse": "%.3f",
+    "matches_template": FLAG,
+    "heel_strike": FLAG,
+    "clipped": FLAG,
+}
+STRIDE_ANGLES = ("toe_off_angle", "heel_strike_angle", "turn_angle")
+EPISODE_COLUMNS = {
+    "onset_s": SECONDS,
+    "end_s": SECONDS,
+    "detected_s": SECONDS,
+    "duration_s": "%.3f",
+    "peak_pfog": "%.4f",
+    "kind": TEXT,
+    "evidence": TEXT,
+    "place": TEXT,
+    "x_m": "%.2f",
+    "y_m": "%.2f",
+}
+POSE_COLUMNS = {"time_s": SECONDS, "x_m": "%.3f", "y_m": "%.3f", "heading_deg": "%.1f"}
+# Not every run writes these, and one left by an earlier run would pass for this run's.
+OPTIONAL_FILES = ("summary.json", "report.html", "timeline.csv", "pose.csv")
+
+
+class ResultWriter:
+    def __init__(self, directory: Path, source: Source, config: Config, with_timeline: bool) -> None:
+        for name in OPTIONAL_FILES:
+            (directory / name).unlink(missing_ok=True)
+        self.source = source  # replaced at the end by one whose notes are complete
+        self.cleaning: list[CleaningReport] = []
+        self._directory, self._config = directory, config
+        self._summary = Summary()
+        self._files: list[CsvFile] = []
+        self._pfog = self._open(CsvFile, "pfog.csv", {"time_s": SECONDS, "pfog": "%.5f", "frozen": "%.0f"})
+        self._episodes = self._open(CsvFile, "episodes.csv", EPISODE_COLUMNS)
+        self._cues = self._open(
+            CsvFile, "cues.csv", {"time_s": SECONDS, "active": FLAG, "tempo_bpm": "%.1f", "reason": TEXT}
+        )
+        stride_columns = (
+            {f"{name}_s": SECONDS for name in STRIDE_TIMES}
+            | STRIDE_VALUES
+            | {f"{name}_deg": "%.2f" for name in STRIDE_ANGLES}
+            | {"kind": TEXT}
+        )
+        self._strides = self._open(FeetCsvFile, "strides.csv", stride_columns)
+        self._trajectory = self._open(
+            FeetCsvFile, "trajectory.csv", {"time_s": SECONDS, "x_m": METRES, "y_m": METRES, "z_m": METRES}
+        )
+        self._timelines = {foot: timeline.Timeline() for foot in source.feet if with_timeline}
+        if with_timeline:
+            self._timeline = self._open(FeetCsvFile, "timeline.csv", {"time_s": "%.3f", **timeline.COLUMNS})
+        self._poses: CsvFile | None = None
+
+    def add_gait(self, foot: str, batch: GaitBatch) -> None:
+        self._summary.add_gait(foot, batch)
+        if len(batch.strides):
+            self._add_strides(foot, batch.strides)
+        if len(stances := batch.stances):
+            self._trajectory.add_foot(foot, self._seconds(stances["stamp_ns"]), *stances["position_m"].T)
+        if foot in self._timelines and len(batch.imu):
+            stamps, values = self._timelines[foot].process(batch)
+            self._timeline.add_foot(foot, self._seconds(stamps), *values)
+
+    def add_states(self, batch: StateBatch) -> None:
+        self._summary.add_states(batch)
+        rows = batch.rows
+        frozen = np.where(rows["state"] == UNKNOWN, np.nan, rows["state"] == FROZEN)
+        self._pfog.add(self._seconds(rows["stamp_ns"]), rows["probability"], frozen)
+        for each in batch.episodes:
+            onset, end, detected = map(self._seconds, (each.onset_ns, each.end_ns, each.detected_ns))
+            words = (each.kind, each.evidence, each.place)
+            self._episodes.add_free_text(
+                (onset, end, detected, end - onset, each.peak_probability, *words, each.x_m, each.y_m)
+            )
+        for cue in batch.cues:
+            self._cues.add_free_text((self._seconds(cue.stamp_ns), cue.active, cue.tempo_bpm, cue.reason))
+
+    def add_pose(self, stamp_ns: int, x_m: float, y_m: float, heading_rad: float) -> None:
+        self._poses = self._poses or self._open(CsvFile, "pose.csv", POSE_COLUMNS)
+        self._poses.add([self._seconds(stamp_ns)], [x_m], [y_m], [np.degrees(heading_rad)])
+
+    def close(self, complete: bool, home: Home | None = None) -> None:
+        """`complete` is false where the run was cut short."""
+        for file in self._files:
+            file.close()
+        summary = self._summary.result(self.source, self.cleaning, self._config, complete)
+        if home is not None and home.points:
+            summary["home"] = home.model_dump(mode="json")
+        text = json.dumps(summary, indent=1, allow_nan=False)
+        (self._directory / "summary.json").write_text(text + "\n", encoding="utf-8")
+
+    def _add_strides(self, foot: str, strides: Table) -> None:
+        self._strides.add_foot(
+            foot,
+            *(self._seconds(strides[f"{name}_ns"]) for name in STRIDE_TIMES),
+            *(strides[name] for name in STRIDE_VALUES),
+            *(np.degrees(strides[f"{name}_rad"]) for name in STRIDE_ANGLES),
+            [STRIDE_KINDS[kind] for kind in strides["kind"].tolist()],
+        )
+
+    def _open(self, kind: type[CsvFile], name: str, columns: dict[str, str]) -> Any:
+        self._files.append(kind(self._directory / name, columns))
+        return self._files[-1]
+
+    def _seconds(self, stamp_ns: Any) -> Any:
+        return (stamp_ns - self.source.origin_ns) / NS_PER_S
