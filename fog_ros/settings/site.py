@@ -1,0 +1,133 @@
+"""A site: its people and their sensors, its cameras, its machines, and what it stores."""
+
+from ipaddress import IPv4Address
+from pathlib import Path
+from typing import Annotated, Any, Literal
+
+from pydantic import AfterValidator, Field, model_validator
+
+from fog_ros.core.errors import InputError
+from fog_ros.settings.base import Settings
+from fog_ros.settings.cameras import Camera, ExternalTracker
+from fog_ros.settings.config import Config
+from fog_ros.settings.home import Home
+from fog_ros.settings.loading import merged, validated, with_paths_from
+from fog_ros.settings.yaml_file import read_yaml
+
+DEFAULT_PERSON = "patient"
+
+
+def _ros_name(name: str) -> str:
+    if not (
+        name.isascii() and name.isidentifier() and name[0] != "_" and "__" not in name and len(name) <= 64
+    ):
+        raise ValueError("a name starts with a letter and holds only letters, digits and single underscores")
+    return name
+
+
+Name = Annotated[str, AfterValidator(_ros_name)]
+
+
+class Sensor(Settings):
+    device: Literal["topic", "openshoe", "shimmer3"] = Field(
+        default="topic", description="Where samples come from: a ROS topic, or a device on a serial port."
+    )
+    topic: str = Field(
+        default="", description="The sensor_msgs/Imu topic, if it is not /<person>/<sensor>/imu/data_raw."
+    )
+    port: str = Field(default="", description="The device's serial port.")
+    rate_hz: float = Field(default=125.0, ge=50, le=1000, description="The rate to ask the device for [Hz].")
+
+    @model_validator(mode="after")
+    def _device_has_port(self) -> "Sensor":
+        if (self.device != "topic") != bool(self.port):
+            raise ValueError("'device' (openshoe or shimmer3) and 'port' go together")
+        return self
+
+
+class Person(Settings):
+    sensors: dict[Literal["left", "right", "waist"], Sensor] = Field(
+        description="The IMUs that this person wears: left, right or both, and optionally waist."
+    )
+    settings: Config = Field(
+        default_factory=Config, description="This person's changes to the site's settings."
+    )
+
+    @property
+    def feet(self) -> list[str]:
+        return [foot for foot in ("left", "right") if foot in self.sensors]
+
+    @model_validator(mode="after")
+    def _has_a_foot(self) -> "Person":
+        if not self.feet:
+            raise ValueError("'sensors' needs left, right or both")
+        return self
+
+
+class Storage(Settings):
+    directory: str = Field(default="fog_data", description="Holds the journal and the bags.")
+    journal: bool = Field(default=True, description="Keep strides, episodes and cues in journal.sqlite.")
+    bag: Literal["mcap", "sqlite3", "none"] = Field(default="mcap", description="The bags' format.")
+    split_mb: int = Field(default=256, ge=1, le=100_000, description="A bag file's largest size [MB].")
+    budget_mb: int = Field(
+        default=20_000,
+        ge=0,
+        le=10**9,
+        description="The oldest bag files go once all exceed this [MB]; 0: never.",
+    )
+    record_images: bool = Field(default=False, description="Record the cameras' images too.")
+
+
+class Host(Settings):
+    address: IPv4Address = Field(description="This machine's address on the testbed's network.")
+    nodes: list[str] = Field(
+        default_factory=list,
+        description="Patterns such as /kitchen/*. One host lists none, and runs the rest.",
+    )
+
+
+class Network(Settings):
+    domain_id: int | None = Field(default=None, ge=0, le=101, description="Default: ROS_DOMAIN_ID, or 0.")
+    hosts: dict[Name, Host] = Field(
+        default_factory=dict, description="The machines. With none, nothing leaves loopback."
+    )
+
+    @model_validator(mode="after")
+    def _one_host_runs_the_rest(self) -> "Network":
+        if self.hosts and sum(not host.nodes for host in self.hosts.values()) != 1:
+            raise ValueError("exactly one host must list no 'nodes': it runs all that the others do not")
+        return self
+
+
+class Site(Settings):
+    people: dict[Name, Person] = Field(default_factory=dict, description="By name, which is their namespace.")
+    settings: Config = Field(default_factory=Config, description="Settings for everyone.")
+    cameras: dict[Name, Camera] = Field(default_factory=dict, description="Depth cameras, by name.")
+    trackers: dict[Name, ExternalTracker] = Field(
+        default_factory=dict, description="Other trackers, by name."
+    )
+    home: Home = Field(default_factory=Home, description="The floor plan.")
+    storage: Storage = Field(default_factory=Storage, description="What is kept, and where.")
+    network: Network = Field(default_factory=Network, description="Several machines.")
+    share_process: bool = Field(
+        default=False, description="Run each person's wearable nodes in one process, to save memory and CPU."
+    )
+
+    def config_of(self, person: str) -> Config:
+        own = self.people[person].settings.model_dump(exclude_unset=True)
+        return validated(Config, merged(self.settings.model_dump(exclude_unset=True), own), person)
+
+
+def load_site(path: Path) -> Site:
+    values: dict[str, Any] = read_yaml(path)
+    if isinstance(storage := values.setdefault("storage", {}), dict):
+        storage.setdefault("directory", Storage().directory)
+    site = validated(Site, with_paths_from(path.parent, values), str(path))
+    if not (site.people or site.cameras or site.trackers):
+        raise InputError(f"{path} names no people and no cameras; see config/wearable.yaml for an example")
+    names = [*site.people, *site.cameras, *site.trackers]
+    if twice := {name for name in names if names.count(name) > 1}:
+        raise InputError(
+            f"{path}: '{twice.pop()}' names two things; people, cameras and trackers share topics"
+        )
+    return site
