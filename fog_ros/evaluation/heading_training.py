@@ -2,7 +2,7 @@
 
 import math
 import warnings
-from collections.abc import Iterable
+from collections.abc import Callable, Iterator
 from dataclasses import dataclass
 
 import numpy as np
@@ -10,20 +10,20 @@ import numpy as np
 from fog_ros.core.imu import Floats
 from fog_ros.settings.tracker import TrackerSettings
 from fog_ros.simulation.depth import DepthRenderer
-from fog_ros.simulation.scene import BodyPose, Box, random_shape
+from fog_ros.simulation.scene import Body, BodyPose, Box, random_shape
 from fog_ros.vision import heading
 from fog_ros.vision.background import NEARER, NO_READING
-from fog_ros.vision.camera import CameraPose, Intrinsics
+from fog_ros.vision.camera import CameraPose, Intrinsics, Metres
 from fog_ros.vision.figures import find_figures, label_pixels
 from fog_ros.vision.plan_view import plan_view
 from fog_ros.vision.resampling import WORKING_FOCAL_PX
+from fog_ros.vision.tracks import CONFIDENT
 from fog_ros.vision.view import View
 
 HIDDEN_UNITS = 64
 EPOCHS = 30
 BODIES_A_CAMERA = 20
 CLASS_RAD = 2 * math.pi / heading.CLASSES
-CONFIDENT = 0.8
 
 
 @dataclass(frozen=True, slots=True)
@@ -33,9 +33,12 @@ class Examples:
     stoops: Floats
 
 
-def simulate_examples(cameras: Iterable[int], seed: int) -> Examples:
+def simulate_examples(cameras: range, seed: int, advance: Callable[[], object] = lambda: None) -> Examples:
     """BODIES_A_CAMERA bodies, each new, for each of the numbered cameras; a few show too little to count."""
-    rows = [row for camera in cameras for row in _one_camera(np.random.default_rng([seed, camera]))]
+    rows: list[tuple[Floats, float, float]] = []
+    for camera in cameras:
+        rows += _one_camera(np.random.default_rng([seed, camera]))
+        advance()
     return Examples(*(np.array(column) for column in zip(*rows, strict=True)))
 
 
@@ -73,31 +76,42 @@ def score(network: heading.HeadingNetwork, examples: Examples) -> dict[str, floa
     return {name: round(float(value), 3) for name, value in figures.items()}
 
 
-def _one_camera(rng: np.random.Generator) -> Iterable[tuple[Floats, float, float]]:
+def _one_camera(rng: np.random.Generator) -> Iterator[tuple[Floats, float, float]]:
     """The camera looks at the body through a narrow window, which spares drawing the rest of the room."""
     distance, height = rng.uniform(1.0, 6.2), rng.uniform(1.7, 2.8)
     pitch = math.atan2(height - 1.35, distance)
-    half = int(WORKING_FOCAL_PX * 0.8 / max(math.hypot(distance, height - 1.35) - 0.3, 1.0))
+    half = int(WORKING_FOCAL_PX * 0.7 / max(math.hypot(distance, height - 1.35) - 0.2, 1.2))
     lens = Intrinsics(2 * half, 2 * half, WORKING_FOCAL_PX, WORKING_FOCAL_PX, half, half)
     # Furniture hides some bodies up to the chest.
     furniture = [Box(distance - 0.6, 0, 0.1, 3, rng.uniform(0.9, 1.3))] if rng.random() < 0.15 else []
     pose = CameraPose(height_m=height, pitch_rad=pitch)
     renderer = DepthRenderer(furniture, pose, lens, seed=int(rng.integers(2**31)))
-    settings = TrackerSettings()
+    # A floor is never found exactly.
+    view = View(lens, CameraPose(0, 0, 0, height, pitch + rng.normal(0, 0.015), rng.normal(0, 0.03)))
+    height_cut_m = TrackerSettings().height_cut_m
     for _ in range(BODIES_A_CAMERA):
         shape, angle = random_shape(rng), rng.uniform(-math.pi, math.pi)
         stride = rng.uniform(0.2, 1.5) if rng.random() < 0.7 else 0.0
-        bodies = [(shape, BodyPose(distance, 0.0, angle, rng.random(), stride))]
-        depth = renderer.render(bodies) * np.float32(0.001)
-        on_body = (
-            (depth > 0) & (np.abs(depth - renderer.exact(bodies)[0]) < 0.3) & (renderer.exact(bodies)[1] == 0)
-        )
-        changes = np.where(on_body, NEARER, NO_READING).astype(np.uint8)
-        # A floor is never found exactly.
-        tilted = CameraPose(0, 0, 0, height, pitch + rng.normal(0, 0.015), rng.normal(0, 0.03))
-        view = View(lens, tilted)
-        plan = plan_view(depth, None, changes, view, settings.height_cut_m, range_m=7.0)
+        seated = float(rng.random() < 0.06)
+        body = shape, BodyPose(distance, 0.0, angle, rng.random(), stride * (1 - seated), seated)
+        depth = _partly_hidden(renderer, body, rng)
+        changes = np.where(depth > 0, NEARER, NO_READING).astype(np.uint8)
+        plan = plan_view(depth, None, changes, view, height_cut_m, range_m=7.0)
         figures = sorted(find_figures(plan, view.position), key=lambda figure: -figure.area_m2)[:1]
         if figures and heading.can_judge(figures[0]):
             templates, sight = heading.height_templates(figures, label_pixels(plan, figures), depth, view)
             yield templates[0], angle - sight[0], shape.stoop_rad
+
+
+def _partly_hidden(renderer: DepthRenderer, body: Body, rng: np.random.Generator) -> Metres:
+    """The body's pixels alone. Some lose a side, as behind another person, or the top of the head."""
+    exact, owner = renderer.exact([body])
+    depth = renderer.sense(exact) * np.float32(0.001)
+    depth[(owner < 0) | (np.abs(depth - exact) > 0.3)] = 0
+    rows, columns = np.flatnonzero(depth.any(axis=1)), np.flatnonzero(depth.any(axis=0))
+    if len(rows) and rng.random() < 0.2:
+        hidden = int(rng.uniform(0.1, 0.55) * len(columns))
+        depth[:, columns[:: rng.choice([1, -1])][:hidden]] = 0
+    if len(rows) and rng.random() < 0.15:
+        depth[rows[: int(rng.uniform(0.0, 0.22) * len(rows))]] = 0
+    return depth

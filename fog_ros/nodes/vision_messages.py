@@ -15,14 +15,27 @@ from fog_ros.vision.tracks import HOME_FRAME, TRACK_ROW, SceneMap, SitToStand, T
 TRACKS_TOPIC = "/tracks"
 MAP_TOPIC = "map"
 # PersonTrack's names for the columns of TRACK_ROW.
-TRACK_FIELDS = ("id", "x", "y", "vx", "vy", "position_sd", "height", "heading", "heading_confidence", "visible")
+TRACK_FIELDS = (
+    "id",
+    "x",
+    "y",
+    "vx",
+    "vy",
+    "position_sd",
+    "height",
+    "heading",
+    "heading_confidence",
+    "visible",
+)
 
 
 def tracks_message(frame: TrackFrame) -> msg.PersonTracks:
     return msg.PersonTracks(
         header=_header(frame.stamp_ns, HOME_FRAME),
         source=frame.source,
-        tracks=[msg.PersonTrack(**dict(zip(TRACK_FIELDS, row, strict=True))) for row in frame.tracks.tolist()],
+        tracks=[
+            msg.PersonTrack(**dict(zip(TRACK_FIELDS, row, strict=True))) for row in frame.tracks.tolist()
+        ],
         rises=[
             msg.SitToStand(
                 track_id=rise.track_id,
@@ -39,7 +52,13 @@ def tracks_message(frame: TrackFrame) -> msg.PersonTracks:
 def track_frame(message: msg.PersonTracks) -> TrackFrame:
     rows = [tuple(getattr(track, field) for field in TRACK_FIELDS) for track in message.tracks]
     rises = tuple(
-        SitToStand(rise.track_id, from_time(rise.start), from_time(rise.end), rise.seated_height, rise.standing_height)
+        SitToStand(
+            rise.track_id,
+            from_time(rise.start),
+            from_time(rise.end),
+            rise.seated_height,
+            rise.standing_height,
+        )
         for rise in message.rises
     )
     return TrackFrame(from_time(message.header.stamp), message.source, np.array(rows, dtype=TRACK_ROW), rises)
@@ -69,7 +88,9 @@ def image_message(frame: DepthFrame, frame_id: str) -> Image:
         width=width,
         encoding="16UC1",
         step=2 * width,
-        data=array("B", frame.depth.astype("<u2", copy=False).tobytes()),  # any other type is checked bytewise
+        data=array(
+            "B", frame.depth.astype("<u2", copy=False).tobytes()
+        ),  # any other type is checked bytewise
     )
 
 

@@ -55,12 +55,9 @@ class ExternalTracker(Placed):
         description="PoseStamped, PoseArray, Odometry, or the Azure Kinect body tracker's MarkerArray."
     )
     frame: str = Field(
-        default="", description="The frame_id that its messages must carry; empty for the first one seen."
+        default="map", description="The frame_id of its messages. Any other is refused as unknown."
     )
-    optical: bool | None = Field(
-        default=None,
-        description="Whether that frame has z forward and y down; by default only azure_markers has.",
-    )
+    optical: bool = Field(default=False, description="That frame is a camera's, with z forward and y down.")
     height_m: float = Field(default=0.0, ge=-100, le=100, description="That frame's height [m].")
     pitch_deg: float = Field(default=0.0, ge=-90, le=90, description="Its downward tilt [degrees].")
     roll_deg: float = Field(default=0.0, ge=-180, le=180, description="Its clockwise roll [degrees].")

@@ -1,4 +1,4 @@
-"""An articulated body as rounded limbs. Lengths are shares of the stature, after Drillis and Contini."""
+"""An articulated body as rounded limbs. The constants' lengths are shares of the stature."""
 
 import math
 from typing import NamedTuple

@@ -59,8 +59,11 @@ class DepthRenderer:
 
     def render(self, bodies: Sequence[Body]) -> Depth:
         """What the camera reports."""
+        return self.sense(self.exact(bodies)[0])
+
+    def sense(self, exact: Metres) -> Depth:
         shifts = self._rng.integers(0, NOISE_TILE, (4, 2))
-        return _sense(self.exact(bodies)[0], self._noise, shifts, float(self._intrinsics.fx))
+        return _sense(exact, self._noise, shifts, float(self._intrinsics.fx))
 
     def render_colour(self, bodies: Sequence[Body]) -> Colour:
         """Flat colours: each body in that of its clothes."""

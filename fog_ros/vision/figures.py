@@ -27,7 +27,8 @@ CLOSEST_M = 0.3  # no two people's centres are closer
 LIMB_M = 0.55  # a small or much lower heap this close to a body is a part of it
 LIMB_AREA_M2 = 0.06
 LEAST_AREA_M2 = 0.015
-SURFACE_TO_AXIS_M = 0.07  # a camera sees only the near side of a body
+# A camera sees only the near side of a body, and a stoop carries the upper half ahead of the centre of mass.
+SURFACE_TO_AXIS_M, STOOP_SHARE = 0.125, 0.33
 
 
 @dataclass(frozen=True, slots=True)
@@ -79,7 +80,9 @@ def _figure(plan: PlanView, members: Indices, camera: Floats) -> Figure:
     area, top = float(sums[OCCUPANCY]), float(cells[:, HEIGHT].max())
     centre = sums[X : Y + 1] / area
     sight = centre - camera[:2]
-    position = centre + SURFACE_TO_AXIS_M * sight / math.hypot(*sight, camera[2] - 1.2)
+    head = cells[cells[:, HEIGHT] > top - HEAD_M].sum(axis=0)
+    stoop = head[X : Y + 1] / head[OCCUPANCY] - centre
+    position = centre + SURFACE_TO_AXIS_M * sight / math.hypot(*sight, camera[2] - 1.2) - STOOP_SHARE * stoop
     top_in_view = bool(cells[:, EDGE_HEIGHT].max() < top - 0.04)
     narrow, broad = _spread(cells, 0.0)
     flat = broad > 0.19 and narrow < 0.2 * broad

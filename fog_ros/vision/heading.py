@@ -23,10 +23,11 @@ FEATURES = SIDE * SIDE + 2
 TEMPLATE_CELL_M = 0.035
 TEMPLATE_DEPTH = 0.45  # the template shows this share of the body, from the top
 LEAST_AREA_M2 = 0.1  # less is too little of a body to judge
+SHOULDERS_M = 1.5  # a figure that the image's edge cuts off above this can still be judged
 
 
 def can_judge(figure: Figure) -> bool:
-    return figure.top_in_view and figure.area_m2 >= LEAST_AREA_M2
+    return figure.area_m2 >= LEAST_AREA_M2 and (figure.top_in_view or figure.top_m > SHOULDERS_M)
 
 
 def height_templates(
@@ -74,7 +75,7 @@ class HeadingNetwork:
         angles = (best + (after - before) / (before + at + after)) * (2 * math.pi / CLASSES)
         return angles, at + np.maximum(before, after)
 
-    def to_json(self, training: dict[str, float]) -> str:
+    def to_json(self, training: dict[str, object]) -> str:
         layers = {name: np.round(getattr(self, name), 4).tolist() for name in self.__slots__}
         content = {"format": FORMAT, "version": VERSION, "training": training, **layers}
         return json.dumps(content, separators=(",", ":")) + "\n"

@@ -19,7 +19,7 @@ PROBE_HEIGHTS_M = (0.1, 0.4)
 def scene_map(background: Metres, view: View, range_m: float) -> SceneMap:
     """A cell is occupied if something stands in it, and free if the camera sees through it near the floor."""
     points = view.position + background[..., None] * view.rays
-    seen = (background > 0) & (np.hypot(*(points - view.position)[..., :2].T).T < range_m)
+    seen = (background > 0) & (background * np.hypot(view.rays[..., 0], view.rays[..., 1]) < range_m)
     points, areas = points[seen], background[seen] ** 2 * view.pixel_area
     places = np.floor(np.vstack([points, view.position])[:, :2] / RESOLUTION_M).astype(np.intp)
     first = places.min(axis=0)

@@ -8,14 +8,13 @@ from PIL import Image, ImageDraw
 
 from fog_ros.vision.camera import Depth, Metres
 from fog_ros.vision.plan_view import Indices
-from fog_ros.vision.tracks import FREE_CELL, OCCUPIED_CELL, SceneMap, TrackFrame
+from fog_ros.vision.tracks import CONFIDENT, FREE_CELL, OCCUPIED_CELL, SceneMap, TrackFrame
 from fog_ros.vision.view import View
 
 HEIGHT_PX = 480
 FLOOR_TINT = np.array([0.65, 0.85, 0.65])
 FLOOR_M = 0.08
 ARROW_M = 0.5
-CONFIDENT = 0.8
 
 
 def depth_picture(depth: Depth) -> Image.Image:

@@ -1,8 +1,8 @@
 """One person's particle filter over position and velocity on the floor.
 
 Particles move at constant velocity under random acceleration, which is calm for most and abrupt for a few.
-With a measurement, each draws its acceleration given that measurement (the optimal proposal of Doucet et
-al., 2000), so that a few hundred suffice even at 4 frames/s. Without one, those survive that are hidden.
+With a measurement, each draws its acceleration given that measurement (the optimal proposal), so that a
+few hundred suffice even at 4 frames/s. Without one, those survive that are hidden.
 """
 
 import math

@@ -1,4 +1,4 @@
-"""The foreground seen from above: the height, occupancy and colour maps of Muñoz-Salinas (2008)."""
+"""The foreground seen from above: the height, occupancy and colour maps of Takač et al. (2013)."""
 
 from dataclasses import dataclass
 
@@ -15,7 +15,7 @@ Indices = NDArray[np.int32]
 
 CELL_M = 0.04
 TALLEST_M = 2.25
-BORDER = 0.015  # the share of the image's width that counts as its edge
+BORDER_ROWS, BORDER_COLUMNS = 2, 6  # the image's edge; a Kinect reads nothing in its last columns
 # The columns of PlanView.cells. All but the heights are sums weighted by each pixel's area in m².
 HEIGHT, EDGE_HEIGHT, OCCUPANCY, HIDING, X, Y, RED, GREEN, BLUE = range(9)
 NO_COLOUR: Colour = np.zeros((0, 0, 3), dtype=np.uint8)
@@ -53,7 +53,7 @@ def _project(
     grid = np.full((2 * half, 2 * half), -1, np.int32)
     pixel_cells = np.full((rows, columns), -1, np.int32)
     cells, places = np.empty((rows * columns, 9)), np.empty((rows * columns, 2), np.int32)
-    count, border = 0, int(BORDER * columns) + 1
+    count = 0
     for row in range(rows):
         for column in range(columns):
             if changes[row, column] < NEARER:
@@ -74,7 +74,7 @@ def _project(
             pixel_cells[row, column] = cell
             area = reading * reading * pixel_area
             cells[cell, HEIGHT] = max(cells[cell, HEIGHT], height)
-            if min(row, column, rows - 1 - row, columns - 1 - column) < border:
+            if min(row, rows - 1 - row) < BORDER_ROWS or min(column, columns - 1 - column) < BORDER_COLUMNS:
                 cells[cell, EDGE_HEIGHT] = max(cells[cell, EDGE_HEIGHT], height)
             cells[cell, OCCUPANCY] += area
             cells[cell, HIDING] += area if changes[row, column] == NEARER else 0.0

@@ -19,10 +19,16 @@ from fog_ros.vision.maps import scene_map
 from fog_ros.vision.people import People, Track
 from fog_ros.vision.plan_view import Indices, plan_view
 from fog_ros.vision.resampling import Resampler
-from fog_ros.vision.tracks import TRACK_ROW, SceneMap, SitToStand, TrackFrame
+from fog_ros.vision.tracks import (
+    LARGEST_STEP_BACK_S,
+    LONGEST_GAP_S,
+    TRACK_ROW,
+    SceneMap,
+    SitToStand,
+    TrackFrame,
+)
 from fog_ros.vision.view import View
 
-LONGEST_GAP_S = 2.0  # nobody can be followed across a longer gap between images
 SHORTEST_STEP_S = 0.001
 # With most of the image changed for this long, and not by people, the camera has been knocked.
 KNOCKED_SHARE, KNOCKED_S = 0.5, 2.0
@@ -50,7 +56,9 @@ class PersonTracker:
         self._stamp_ns: int | None = None
         self._changed_s = 0.0
         self._knocked = False
-        self.pixel_ids: Indices = np.zeros((0, 0), dtype=np.int32)  # in the last image: whose, or 0
+        # The last image at the working resolution, and the track that each of its pixels shows, or 0.
+        self.depth: Metres = np.zeros((0, 0), dtype=np.float32)
+        self.pixel_ids: Indices = np.zeros((0, 0), dtype=np.int32)
 
     @property
     def floor(self) -> Floor | None:
@@ -74,7 +82,7 @@ class PersonTracker:
     def process(self, frame: DepthFrame) -> TrackFrame:
         """Raises InputError for an image that cannot be used, such as one without a floor; go on after it."""
         resampler = self._resampler_for(frame)
-        depth = resampler.depth(frame.depth)
+        depth = self.depth = resampler.depth(frame.depth)
         colour = None if frame.colour is None else resampler.colour(frame.colour)
         elapsed_s = self._advance(frame.stamp_ns)
         view = self._view(depth, resampler, elapsed_s)
@@ -115,7 +123,7 @@ class PersonTracker:
     def _advance(self, stamp_ns: int) -> float:
         elapsed_s = 0.0 if self._stamp_ns is None else (stamp_ns - self._stamp_ns) / NS_PER_S
         self._stamp_ns = stamp_ns
-        if not 0 <= elapsed_s <= LONGEST_GAP_S:
+        if not -LARGEST_STEP_BACK_S <= elapsed_s <= LONGEST_GAP_S:
             self._people.tracks.clear()
         return min(max(elapsed_s, SHORTEST_STEP_S), LONGEST_GAP_S)
 

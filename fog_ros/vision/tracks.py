@@ -7,6 +7,11 @@ from numpy.typing import NDArray
 
 from fog_ros.core.imu import Table
 
+HOME_FRAME = "map"
+CONFIDENT = 0.8  # a static heading with less confidence is a guess
+# Nobody is followed across a longer gap, or a larger step back, between two stamps.
+LONGEST_GAP_S, LARGEST_STEP_BACK_S = 2.0, 0.2
+
 TRACK_ROW = np.dtype(
     [
         ("id", "i8"),  # unique within its source, and never used again
