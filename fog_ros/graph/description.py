@@ -12,7 +12,7 @@ from fog_ros.graph.wearable import wearable_nodes
 from fog_ros.settings.site import Site
 
 JOURNAL_FILE = "journal.sqlite"
-BAGS_FOLDER = "bags"
+BAG_FOLDER = "bag"
 
 
 @dataclass(frozen=True)
@@ -29,7 +29,7 @@ def live_graph(site: Site, view_port: int | None = None) -> list[NodeSpec]:
     nodes = _processing_nodes(site, replay=False)
     storage, directory = site.storage, Path(site.storage.directory)
     if storage.bag != "none":
-        where = {"directory": str(directory / BAGS_FOLDER), "split_mb": storage.split_mb}
+        where = {"directory": str(directory / BAG_FOLDER), "split_mb": storage.split_mb}
         nodes.append(_recorder(site, nodes, {**where, "budget_mb": storage.budget_mb}))
     if storage.journal and site.people:
         parameters = {"people": list(site.people), "journal_file": str(directory / JOURNAL_FILE)}
@@ -49,7 +49,7 @@ def replay_graph(site: Site, replay: Replay, view_port: int | None = None) -> li
     }
     return [
         *nodes,
-        _recorder(site, nodes, {"directory": str(replay.directory / "bag"), "replay": True}),
+        _recorder(site, nodes, {"directory": str(replay.directory / BAG_FOLDER), "replay": True}),
         NodeSpec("result_writer", f"/{replay.person}", writer, stop_order=SINKS, ends_graph=True),
         *_dashboard(site, view_port, replay=True),
     ]

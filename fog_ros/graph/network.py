@@ -6,7 +6,7 @@ from xml.etree import ElementTree
 
 from fog_ros.core.errors import InputError
 from fog_ros.core.resources import config_directory
-from fog_ros.graph.environment import loopback_environment, profile_environment
+from fog_ros.graph.environment import loopback_environment, profile_environment, reads_our_profile
 from fog_ros.settings.site import Network
 
 XMLNS = "http://www.eprosima.com"
@@ -18,6 +18,8 @@ def site_environment(network: Network, host: str | None, scratch: Path) -> dict[
     domain = {} if network.domain_id is None else {"ROS_DOMAIN_ID": str(network.domain_id)}
     if host is None:
         return loopback_environment() | domain
+    if not reads_our_profile():
+        raise InputError("network.hosts needs Fast DDS 3, as in ROS 2 Kilted and in the ROS wheels")
     own = str(network.hosts[host].address)
     _check_local(own, host)
     profile = scratch / "fastdds.xml"

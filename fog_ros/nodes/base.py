@@ -7,6 +7,7 @@ from typing import Any, Generic, Literal, TypeVar
 
 from pydantic import Field
 from rcl_interfaces.msg import SetParametersResult
+from rclpy.clock import Clock, ClockType
 from rclpy.node import Node
 from rclpy.parameter import Parameter
 from rclpy.publisher import Publisher
@@ -60,7 +61,9 @@ class FogNode(Node, Generic[NodeOptions]):
         parameters.refuse_unknown(self)
         self.config = validated(Config, nested(self._given), executable)
         self.add_on_set_parameters_callback(self._on_parameters)
-        self.health = Health(self)
+        # Watchdogs must run while /clock stands still, and must not mind the system's clock being set.
+        self._steady_clock = Clock(clock_type=ClockType.STEADY_TIME)
+        self.health = Health(self, self._steady_clock)
         self.outcome: int | InputError | None = None
         self.on_finish: Callable[[], None] = lambda: None
         self._parcel_publishers: dict[str, Publisher] = {}
@@ -101,27 +104,25 @@ class FogNode(Node, Generic[NodeOptions]):
     def listen(
         self, kind: type, topic: str, handle: Callable[[Any], None], qos: Any = None, **keywords: Any
     ) -> Subscription:
-        return self.create_subscription(kind, topic, self.guarded(handle), qos or self.qos(), **keywords)
+        def callback(message: Any) -> None:
+            self._guarded(handle, message)
+
+        return self.create_subscription(kind, topic, callback, qos or self.qos(), **keywords)
 
     def every(self, period_s: float, act: Callable[[], None]) -> Any:
-        return self.create_timer(period_s, self.guarded(act))
+        return self.create_timer(period_s, lambda: self._guarded(act), clock=self._steady_clock)
 
-    def guarded(self, function: Callable[..., None]) -> Callable[..., None]:
+    def _guarded(self, function: Callable[..., None], *arguments: Any) -> None:
         """Bad input ends a replay with its message. Live, it is a diagnostic, and the node goes on."""
-
-        def call(*arguments: Any) -> None:
-            if self.outcome is not None:
-                return
-            try:
-                function(*arguments)
-            except InputError as error:
-                if self.options.replay:
-                    self.finish(error)
-                else:
-                    self.health.error("input", str(error))
-
-        # rclpy tells by the signature whether a callback wants the message's metadata too.
-        return lambda message=None: call() if message is None else call(message)
+        if self.outcome is not None:
+            return
+        try:
+            function(*arguments)
+        except InputError as error:
+            if self.options.replay:
+                self.finish(error)
+            else:
+                self.health.error("input", str(error))
 
     def parcels_out(self, topic: str) -> None:
         self._parcel_publishers[topic] = self.create_publisher(

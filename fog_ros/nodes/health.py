@@ -5,6 +5,7 @@ from collections import Counter
 from collections.abc import Callable
 
 from diagnostic_msgs.msg import DiagnosticArray, DiagnosticStatus, KeyValue
+from rclpy.clock import Clock
 from rclpy.node import Node
 
 PERIOD_S = 1.0
@@ -13,7 +14,7 @@ FAULT_SHOWN_S = 10.0
 
 
 class Health:
-    def __init__(self, node: Node) -> None:
+    def __init__(self, node: Node, clock: Clock) -> None:
         self._node = node
         self._publisher = node.create_publisher(DiagnosticArray, "/diagnostics", 10)
         self._since = time.monotonic()
@@ -26,7 +27,7 @@ class Health:
         self.faults: Counter[str] = Counter()
         self.values: dict[str, object] = {}  # further entries
         self.before_publishing: Callable[[], None] = lambda: None
-        node.create_timer(PERIOD_S, self._publish)
+        node.create_timer(PERIOD_S, self._publish, clock=clock)
 
     def count(self, started: float, amount: int = 1) -> None:
         """Notes inputs handled since `started`, a reading of time.perf_counter()."""

@@ -8,14 +8,13 @@ from collections.abc import Callable
 from typing import Any
 
 import numpy as np
-from rclpy.event_handler import SubscriptionEventCallbacks
-from rclpy.qos import QoSPolicyKind, QoSProfile, ReliabilityPolicy
 from sensor_msgs.msg import Imu, MagneticField
 
 from fog_ros.core.errors import InputError
 from fog_ros.core.imu import NS_PER_S, RawImu
 from fog_ros.msg import ImuBatch
 from fog_ros.nodes.base import FogNode
+from fog_ros.nodes.driver_topics import listen_to_driver
 from fog_ros.nodes.messages import from_time
 from fog_ros.settings.site import Sensor
 
@@ -55,10 +54,10 @@ class ImuInput:
             self._open_device(sensor)
         else:
             self.label = node.resolve_topic_name(f"{name}/imu/data_raw")
-            self._subscribe(Imu, f"{name}/imu/data_raw", self._on_sample, raw=True)
-            self._subscribe(ImuBatch, f"{name}/imu/batch_raw", self._on_batch)
+            listen_to_driver(node, Imu, f"{name}/imu/data_raw", self._on_sample, DEPTH, raw=True)
+            listen_to_driver(node, ImuBatch, f"{name}/imu/batch_raw", self._on_batch, DEPTH)
             if name == "waist":
-                self._subscribe(MagneticField, f"{name}/imu/mag", self._on_field)
+                listen_to_driver(node, MagneticField, f"{name}/imu/mag", self._on_field, DEPTH)
 
     def take(self) -> list[RawImu]:
         chunks = [self._chunks.popleft() for _ in range(len(self._chunks))]
@@ -75,26 +74,6 @@ class ImuInput:
         if self._reader:
             self._reader.join()
             self.device.close()
-
-    def _subscribe(self, kind: type, topic: str, handle: Callable[[Any], None], raw: bool = False) -> None:
-        """Reliable, so that a lossy network loses nothing; best effort once a publisher offers only that."""
-        node = self._node
-        subscriptions = []
-
-        def fall_back(event: Any) -> None:
-            if event.last_policy_kind == QoSPolicyKind.RELIABILITY and len(subscriptions) == 1:
-                lenient = QoSProfile(depth=DEPTH, reliability=ReliabilityPolicy.BEST_EFFORT)
-                # The new one hears reliable publishers too, so the first falls silent.
-                subscriptions[0].callback = lambda message: None
-                subscriptions.append(node.listen(kind, topic, handle, lenient, raw=raw))
-
-        def count_lost(event: Any) -> None:
-            node.health.lost += event.total_count_change
-
-        events = SubscriptionEventCallbacks(incompatible_qos=fall_back, message_lost=count_lost)
-        subscriptions.append(
-            node.listen(kind, topic, handle, QoSProfile(depth=DEPTH), raw=raw, event_callbacks=events)
-        )
 
     def _on_sample(self, data: bytes) -> None:
         stamp_ns, row = parse_imu(data)

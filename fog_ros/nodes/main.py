@@ -70,11 +70,14 @@ def _spin(nodes: list[Any]) -> None:
     signal.signal(signal.SIGTERM, end)
     for node in nodes:
         node.on_finish = on_finish
+        for timer in node.timers:  # the executor would call one that is already overdue several times
+            timer.reset()
         executor.add_node(node)
     # What start-up made stays for good; a collector that walked it again would stall a decision.
     gc.freeze()
     while not over.done():
-        executor.spin_until_future_complete(over)
+        # Without a timeout the wheels' events executor spins idly and starves its own queue.
+        executor.spin_until_future_complete(over, timeout_sec=3600)
     executor.shutdown()
 
 

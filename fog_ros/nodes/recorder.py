@@ -5,7 +5,6 @@ import json
 import struct
 import time
 from collections.abc import Callable
-from datetime import datetime, timezone
 from functools import partial
 from pathlib import Path
 from typing import Any, Literal
@@ -35,7 +34,7 @@ STAMP = struct.Struct("<iI")
 
 
 class RecorderOptions(Options):
-    directory: str = Field(description="In replay, the bag. Live, the folder in which each start makes one.")
+    directory: str = Field(description="The bag. A live one is continued after a restart.")
     people: list[str] = Field(default=["patient"], description="Whose raw samples to record.")
     topics: str = Field(default="{}", description="The other topics and their types, as JSON.")
     format: Literal["mcap", "sqlite3"] = Field(default="mcap", description="The bag's storage.")
@@ -47,7 +46,13 @@ class Recorder(FogNode[RecorderOptions]):
     def __init__(self, arguments: list[str]) -> None:
         super().__init__("recorder", RecorderOptions, arguments)
         options = self.options
-        self._bag = self._open_bag()
+        self._bag = BagWriter(
+            Path(options.directory),
+            options.format,
+            options.split_mb * MB,
+            options.budget_mb * MB,
+            append=not options.replay,
+        )
         self._latest_ns = 0  # in replay, how far the recording has got
         self._written = time.monotonic()
         self._confirmed = -1
@@ -66,14 +71,6 @@ class Recorder(FogNode[RecorderOptions]):
 
     def close(self) -> None:
         self._attempt(self._bag.close)
-
-    def _open_bag(self) -> BagWriter:
-        options, directory = self.options, Path(self.options.directory)
-        if options.replay:
-            return BagWriter(directory, options.format)
-        name = datetime.now(timezone.utc).strftime("%Y-%m-%dT%H-%M-%S.%fZ")
-        sizes = (options.split_mb * MB or None, options.budget_mb * MB or None)
-        return BagWriter(directory / name, options.format, *sizes, budget_root=directory)
 
     def _record(self, topic: str, kind: str) -> Any:
         package, _, name = kind.split("/")

@@ -65,9 +65,9 @@ class Person(Settings):
 
 
 class Storage(Settings):
-    directory: str = Field(default="fog_data", description="Holds the journal and the bags.")
+    directory: str = Field(default="fog_data", description="Holds the journal and the bag.")
     journal: bool = Field(default=True, description="Keep strides, episodes and cues in journal.sqlite.")
-    bag: Literal["mcap", "sqlite3", "none"] = Field(default="mcap", description="The bags' format.")
+    bag: Literal["mcap", "sqlite3", "none"] = Field(default="mcap", description="The bag's format.")
     split_mb: int = Field(default=256, ge=1, le=100_000, description="A bag file's largest size [MB].")
     budget_mb: int = Field(
         default=20_000,
