@@ -11,7 +11,7 @@ from typing import Any
 import numpy as np
 
 from fog_ros.core.foot import STRIDE, STRIDE_KINDS
-from fog_ros.core.imu import FEET, NS_PER_S, Mask, Table
+from fog_ros.core.imu import FEET, Mask, Table
 from fog_ros.gait.bouts import BoutFinder, DoubleSupport, Swing, TurnFinder
 from fog_ros.gait.moments import Moments, figure
 
@@ -29,7 +29,6 @@ METRICS = (
     "heel_strike_angle_rad",
 )
 FLAGS = ("matches_template", "heel_strike", "clipped")
-LONGEST_STEADY_STANCE_NS = 2 * NS_PER_S
 _FORWARD, _TURNING = STRIDE_KINDS.index("forward"), STRIDE_KINDS.index("turning")
 _BLOCK = 1024  # strides in memory at a time
 
@@ -66,10 +65,9 @@ class GaitSummary:
 
 
 def steady_strides(strides: Table) -> Mask:
-    """Which of one foot's strides go forward, with another stride soon before and soon after."""
-    stance_ns = strides["toe_off_ns"][1:] - strides["initial_contact_ns"][:-1]
+    """Which of one foot's strides go forward, and share each of their stances with another stride."""
     joined = np.zeros(len(strides) + 1, np.bool_)
-    joined[1:-1] = (stance_ns > 0) & (stance_ns <= LONGEST_STEADY_STANCE_NS)
+    joined[1:-1] = strides["start_ns"][1:] == strides["end_ns"][:-1]
     return (strides["kind"] == _FORWARD) & joined[:-1] & joined[1:]
 
 

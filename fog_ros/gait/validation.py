@@ -2,13 +2,12 @@
 
 import math
 from dataclasses import dataclass
-from pathlib import Path
 
 import numpy as np
 
 from fog_ros.core.imu import Floats, Mask, Stamps
 from fog_ros.core.kernels import inline_kernel, kernel
-from fog_ros.gait.template import SHIPPED_TEMPLATE, read_template
+from fog_ros.gait.template import read_template
 from fog_ros.gait.wavelet import POINTS, sparse_coefficients
 from fog_ros.settings.template import TemplateSettings
 
@@ -30,13 +29,13 @@ class StrideValidator:
 
     def __init__(self, settings: TemplateSettings) -> None:
         self._settings = settings
-        self._initial = _template_of(settings)
+        self._initial = read_template(settings.template_file).coefficients
         self.reset()
 
     def configure(self, settings: TemplateSettings) -> None:
         """Keeps what was learnt, unless the template's file is another."""
         if settings.template_file != self._settings.template_file:
-            self._initial = _template_of(settings)
+            self._initial = read_template(settings.template_file).coefficients
             self.reset()
         self._settings = settings
 
@@ -68,10 +67,6 @@ class StrideValidator:
         )
         find_events(rate, starts, stops, result.toe_off, result.heel_strike)
         return result
-
-
-def _template_of(settings: TemplateSettings) -> Floats:
-    return read_template(Path(settings.template_file or SHIPPED_TEMPLATE))
 
 
 @kernel

@@ -18,6 +18,8 @@ def walk(count, first_s, length_m=1.2, turns_deg=(), turn_from=0):
     strides = np.zeros(count, STRIDE)
     strides["toe_off_ns"] = ORIGIN_NS + round(first_s * 1e9) + np.arange(count) * 10**9
     strides["initial_contact_ns"] = strides["toe_off_ns"] + 4 * 10**8
+    strides["start_ns"] = strides["toe_off_ns"] - 3 * 10**8
+    strides["end_ns"] = strides["start_ns"] + 10**9
     strides["stride_length_m"] = length_m
     strides["profile_m"][:, :, 0] = np.outer(strides["stride_length_m"], np.linspace(0, 1, PROFILE_POINTS))
     strides["profile_m"][:, :, 1] = 0.1 * strides["stride_length_m"][:, None]
