@@ -10,9 +10,12 @@ from fog_ros.core.imu import FEET, Floats, Stamps
 from fog_ros.core.person import FreezingBatch
 from fog_ros.freezing.episodes import EpisodeRule, EpisodeTracker
 from fog_ros.freezing.evidence import SIGN_COLUMNS, SignReader
+from fog_ros.freezing.features import FeatureExtractor
+from fog_ros.freezing.hybrid import HybridScorer, hybrid_rule
 from fog_ros.freezing.merging import FootMerger
+from fog_ros.freezing.model import load_model
 from fog_ros.freezing.movement import MovementMeter
-from fog_ros.freezing.published import published_method
+from fog_ros.freezing.published import PublishedMethod, published_method
 from fog_ros.settings.freezing import FreezingSettings
 from fog_ros.settings.pfog import PfogSettings
 
@@ -24,26 +27,48 @@ def require_gyroscope(method: str, batch: GaitBatch) -> None:
         )
 
 
+def published_rule(method: PublishedMethod) -> EpisodeRule:
+    """As in the papers: no hysteresis, and either foot is enough."""
+    return EpisodeRule(method.threshold, method.threshold, either_foot=True)
+
+
 class _Foot:
     """One foot's probability and signs for each bin."""
 
     def __init__(self, settings: FreezingSettings, pfog: PfogSettings) -> None:
-        self._meter, self._signs = MovementMeter(), SignReader()
+        self._meter, self._features, self._signs = MovementMeter(), FeatureExtractor(), SignReader()
         self._name = ""
+        self._method: HybridScorer | PublishedMethod
         self.configure(settings, pfog)
 
     def configure(self, settings: FreezingSettings, pfog: PfogSettings) -> None:
-        if settings.method == self._name:
-            self._method.configure(pfog)
+        if settings.method != self._name:
+            hybrid = settings.method == "hybrid"
+            self._method = (
+                HybridScorer(load_model(settings.model_file))
+                if hybrid
+                else published_method(settings.method, pfog)
+            )
+            self._features.reset()
+            self._name, self._model_file = settings.method, settings.model_file
+        if isinstance(self._method, HybridScorer):
+            if settings.model_file != self._model_file:
+                self._method.model, self._model_file = load_model(settings.model_file), settings.model_file
+            self.rule = hybrid_rule(settings.threshold or self._method.model.threshold)
         else:
-            self._method = published_method(settings.method, pfog)
-        self._name = settings.method
-        self.rule = EpisodeRule(self._method.threshold, self._method.threshold, either_foot=True)
+            self._method.configure(pfog)
+            self.rule = published_rule(self._method)
 
     def process(self, batch: GaitBatch) -> tuple[Stamps, Floats]:
         require_gyroscope(self._name, batch)
         imu, bins = batch.imu, self._meter.process(batch.navigation)
-        probability = self._method.process(batch)
+        if isinstance(self._method, HybridScorer):
+            if self._meter.restarted:
+                self._features.reset()
+                self._method.reset()
+            probability = self._method.process(self._features.process(bins))
+        else:
+            probability = self._method.process(batch)
         return self._signs.process(
             imu.stamp_ns, imu.flags, probability, bins, batch.strides, self._meter.restarted
         )

@@ -11,7 +11,7 @@ METHODS: tuple[Method, ...] = get_args(Method)
 
 
 class FreezingSettings(Settings):
-    method: Method = Field(default="pfog", description="How the probability of freezing is computed.")
+    method: Method = Field(default="hybrid", description="How the probability of freezing is computed.")
     model_file: str = Field(
         default="", description="A model file from `fog-ros train`, for hybrid; empty for the shipped one."
     )

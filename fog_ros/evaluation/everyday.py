@@ -1,0 +1,82 @@
+"""Simulated everyday life, from which a model learns what else stops a foot.
+
+Clinical walks hold no voluntary stops. These trials hold many, and some freezes to set against them.
+"""
+
+import math
+from collections.abc import Iterator
+from dataclasses import replace
+
+import numpy as np
+
+from fog_ros.core.imu import BIN_END
+from fog_ros.evaluation.walks import Walk, reduce_to_bins
+from fog_ros.pipeline import FootChain
+from fog_ros.settings.config import Config
+from fog_ros.simulation.script import FREEZE_KINDS, Script
+from fog_ros.simulation.sensors import Sensor
+from fog_ros.simulation.stepping import Gait
+from fog_ros.simulation.trial import Trial, simulate
+
+WALKERS = 60
+TRIAL_S = 180.0
+FIRST_SEED = 7_000_000  # far from the seeds that people pick for their own trials
+RATES_HZ = (60.0, 100.0, 128.0)
+FOOT = "right"
+
+
+def everyday_walks(config: Config, walkers: int = WALKERS) -> list[Walk]:
+    walks = []
+    for trial in everyday_trials(walkers):
+        imu = trial.batch(FOOT)
+        walk = reduce_to_bins("simulated", "", (FOOT,), [(FOOT, FootChain(config).process(imu))])
+        walks.append(replace(walk, frozen=trial.freeze_label[imu.flags & BIN_END > 0].astype(bool)))
+    return walks
+
+
+def everyday_trials(walkers: int = WALKERS) -> Iterator[Trial]:
+    for seed in range(FIRST_SEED, FIRST_SEED + walkers):
+        rng = np.random.default_rng(seed)
+        gait = replace(Gait.random(rng), heel_strike=rng.uniform(0.0, 1.2))  # many patients land flat
+        script = Script(gait, seed).stand(1.0)
+        while script.time_s < TRIAL_S:
+            _go_somewhere(script)
+            _stay(script)
+        script.stand(1.0)
+        yield simulate(script, RATES_HZ[seed % len(RATES_HZ)], seed, {FOOT: Sensor.randomly_mounted(rng)})
+
+
+def _go_somewhere(script: Script) -> None:
+    rng = script.rng
+    for _ in range(rng.integers(1, 3)):
+        script.walk(rng.uniform(1.5, 9.0), turn=rng.normal(0.0, 0.5))
+        angle = rng.uniform(-math.pi, math.pi)
+        choice = rng.integers(10)
+        if choice < 2:
+            duration_s = rng.uniform(20.0, 60.0) if rng.random() < 0.2 else rng.uniform(3.0, 10.0)
+            script.freeze(duration_s, FREEZE_KINDS[rng.integers(3)], turn=rng.choice([0.0, angle / 2]))
+            script.walk(rng.uniform(2.0, 5.0))
+        elif choice < 5:
+            script.turn(angle)
+        elif choice < 7:
+            script.walk(rng.uniform(0.5, 1.5), turn=math.copysign(math.pi, angle))  # a U-turn in stride
+        elif choice == 7:
+            script.stand(rng.uniform(0.2, 2.0))
+
+
+def _stay(script: Script) -> None:
+    rng = script.rng
+    for _ in range(rng.integers(1, 4)):
+        duration_s, choice = rng.exponential(4.0) + 0.5, rng.integers(12)
+        if choice < 3:
+            script.stand(duration_s)
+        elif choice < 5:
+            script.sit(duration_s)
+        elif choice < 8:
+            script.shift_weight(2 * duration_s)
+        elif choice < 10:
+            script.stand(rng.uniform(0.5, 3.0)).tap(duration_s, FOOT, rng.uniform(1.0, 6.0), heel=choice == 8)
+        elif choice == 10:
+            script.side_step(rng.uniform(0.2, 1.0) * rng.choice([-1, 1]))
+        else:
+            script.step_back(rng.uniform(0.3, 1.0))

@@ -1,0 +1,184 @@
+"""Agreement between a method's decisions and the labels. A figure that is undefined is None."""
+
+from collections.abc import Sequence
+from dataclasses import dataclass
+from typing import Any
+
+import numpy as np
+from sklearn.metrics import average_precision_score, roc_auc_score, roc_curve
+
+from fog_ros.core.imu import NS_PER_S, Floats, Mask, Stamps
+from fog_ros.evaluation.decisions import Decisions
+from fog_ros.freezing.features import BIN_S
+
+SEGMENT_OVERLAP = 0.5  # intersection over union, as in F1@50
+ROC_POINTS = 200
+
+Figures = dict[str, Any]
+
+
+@dataclass(frozen=True)
+class EpisodeMatch:
+    labelled: int
+    detected: int
+    found_live: int  # labelled episodes during which the state said frozen
+    false: int  # detected episodes that overlap no labelled one
+    paired: int  # one to one, by SEGMENT_OVERLAP
+    latencies_s: list[float]  # one for each labelled episode that a detected one overlaps
+
+
+def runs(mask: Mask) -> Stamps:
+    """(n, 2): the first index of each run of True, and the index after it."""
+    return np.flatnonzero(np.diff(mask, prepend=False, append=False)).reshape(-1, 2)
+
+
+def match_episodes(decisions: Decisions) -> EpisodeMatch:
+    walk = decisions.walk
+    labelled = runs(walk.frozen & walk.labelled)
+    spans = np.searchsorted(walk.stamp_ns, decisions.episodes[:, :2])
+    spans[:, 1] += decisions.frozen[spans[:, 1]]  # an episode that is cut short includes its last row
+    scored = np.array([walk.labelled[start:stop].any() for start, stop in spans], bool)
+    spans, detected_ns = spans[scored], decisions.episodes[scored, 2]
+
+    overlap = np.minimum(labelled[:, 1:], spans[:, 1]) - np.maximum(labelled[:, :1], spans[:, 0])
+    union = np.diff(labelled) + np.diff(spans).T - overlap
+    pairs = overlap >= SEGMENT_OVERLAP * union
+    latencies = [
+        max(float(detected_ns[np.argmax(row > 0)] - walk.stamp_ns[start]) / NS_PER_S, 0.0)
+        for start, row in zip(labelled[:, 0], overlap, strict=True)
+        if (row > 0).any()
+    ]
+    return EpisodeMatch(
+        labelled=len(labelled),
+        detected=len(spans),
+        found_live=sum(bool(decisions.frozen[start:stop].any()) for start, stop in labelled),
+        false=int((overlap <= 0).all(axis=0).sum()),
+        paired=int(min(pairs.any(axis=0).sum(), pairs.any(axis=1).sum())),
+        latencies_s=latencies,
+    )
+
+
+def scored_bins(walks: Sequence[Decisions]) -> tuple[Mask, Floats, Mask]:
+    """The label, the probability and the live state of every scored bin."""
+    parts = [
+        (one.walk.frozen[one.scored], one.probability[one.scored], one.frozen[one.scored]) for one in walks
+    ]
+    truth, probability, said = (np.concatenate(values) for values in zip(*parts, strict=True))
+    return truth, probability, said
+
+
+def figures(walks: Sequence[Decisions]) -> Figures:
+    """The three lengths are DL, MDL and FAL of Prateek et al. (2018), section VI-B."""
+    truth, probability, said = scored_bins(walks)
+    matches = [match_episodes(one) for one in walks]
+    labelled, detected, found_live, false, paired = (
+        sum(getattr(match, name) for match in matches)
+        for name in ("labelled", "detected", "found_live", "false", "paired")
+    )
+    latencies = [latency for match in matches for latency in match.latencies_s]
+    both_kinds = 0 < truth.sum() < len(truth)
+    return {
+        "auroc": float(roc_auc_score(truth, probability)) if both_kinds else None,
+        "average_precision": float(average_precision_score(truth, probability)) if both_kinds else None,
+        "brier_score": _share(np.sum((probability - truth) ** 2), len(truth)),
+        "sensitivity": _share(np.sum(truth & said), truth.sum()),
+        "specificity": _share(np.sum(~truth & ~said), np.sum(~truth)),
+        "labelled_episodes": labelled,
+        "episodes_found": len(latencies),
+        "episodes_found_live": found_live,
+        "found_share": _share(len(latencies), labelled),
+        "false_episodes": false,
+        "false_episodes_per_min": _share(false, len(truth) * BIN_S / 60),
+        "segment_f1": _share(2 * paired, labelled + detected),
+        "median_latency_s": float(np.median(latencies)) if latencies else None,
+        "detected_length_s": _seconds(truth & said),
+        "missed_length_s": _seconds(truth & ~said),
+        "false_alarm_length_s": _seconds(~truth & said),
+        "scored_s": _seconds(np.ones_like(truth)),
+        "unknown_s": _seconds(np.concatenate([one.walk.labelled & ~one.scored for one in walks])),
+    }
+
+
+def intraclass_correlation(first: Sequence[float], second: Sequence[float]) -> float | None:
+    """ICC(2,1) of Shrout and Fleiss (1979): two-way, absolute agreement, single measures."""
+    ratings = np.column_stack([first, second]).astype(float)
+    if len(ratings) < 3:
+        return None
+    between_walks = 2 * ratings.mean(axis=1).var(ddof=1)
+    difference = ratings[:, 0] - ratings[:, 1]
+    residual, between_raters = difference.var(ddof=1) / 2, len(ratings) * difference.mean() ** 2 / 2
+    spread = between_walks + residual + 2 * (between_raters - residual) / len(ratings)
+    return _share(between_walks - residual, spread)
+
+
+def method_results(walks: Sequence[Decisions]) -> Figures:
+    """Everything that evaluation.json says of one method."""
+    subjects = {}
+    for subject in dict.fromkeys(one.walk.subject for one in walks):
+        own = [one for one in walks if one.walk.subject == subject]
+        subjects[subject] = figures(own) | {"threshold": own[0].threshold}
+    rows = [_walk_row(one) for one in walks if one.scored.any()]
+    truth, probability, _ = scored_bins(walks)
+
+    def mean(name: str) -> float | None:
+        known = [own[name] for own in subjects.values() if own[name] is not None]
+        return _share(sum(known), len(known))
+
+    def agreement(name: str) -> float | None:
+        return intraclass_correlation(
+            *([row[f"{who}_{name}"] for row in rows] for who in ("labelled", "detected"))
+        )
+
+    return {
+        "pooled": figures(walks),
+        "mean_auroc": mean("auroc"),
+        "mean_average_precision": mean("average_precision"),
+        "icc_percent_frozen": agreement("percent_frozen"),
+        "icc_episode_count": agreement("episodes"),
+        "subjects": subjects,
+        "roc": _roc(truth, probability),
+        "calibration": _calibration(truth, probability),
+        "walks": rows,
+    }
+
+
+def _walk_row(decisions: Decisions) -> Figures:
+    truth, _, said = scored_bins([decisions])
+    match = match_episodes(decisions)
+    return {
+        "name": decisions.walk.name,
+        "subject": decisions.walk.subject,
+        "scored_s": _seconds(decisions.scored),
+        "labelled_percent_frozen": 100 * float(truth.mean()),
+        "detected_percent_frozen": 100 * float(said.mean()),
+        "labelled_episodes": match.labelled,
+        "detected_episodes": match.detected,
+    }
+
+
+def _roc(truth: Mask, probability: Floats) -> Figures:
+    false_rate = true_rate = np.empty(0)
+    if 0 < truth.sum() < len(truth):
+        false_rate, true_rate, _ = roc_curve(truth, probability)
+        kept = np.unique(np.searchsorted(false_rate + true_rate, np.linspace(0, 2, ROC_POINTS)))
+        false_rate, true_rate = false_rate[kept].round(4), true_rate[kept].round(4)
+    return {"false_positive_rate": false_rate.tolist(), "true_positive_rate": true_rate.tolist()}
+
+
+def _calibration(truth: Mask, probability: Floats) -> Figures:
+    """For each tenth of the probability's range: its mean, and the share of bins labelled frozen."""
+    tenths = np.minimum(probability * 10, 9).astype(int)
+    groups = [tenths == tenth for tenth in np.unique(tenths)]
+    return {
+        "predicted": [float(probability[group].mean()) for group in groups],
+        "observed": [float(truth[group].mean()) for group in groups],
+        "bins": [int(group.sum()) for group in groups],
+    }
+
+
+def _share(part: float, whole: float) -> float | None:
+    return float(part / whole) if whole > 0 else None
+
+
+def _seconds(bins: Mask) -> float:
+    return round(int(bins.sum()) * BIN_S, 1)

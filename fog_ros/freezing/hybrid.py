@@ -1,0 +1,102 @@
+"""The hybrid method: the physical model's outputs feed a learned one (Prateek's dissertation, section 8.2).
+
+The probability is the product of two: that walking has broken down, and that this is no choice.
+"""
+
+import math
+
+import numpy as np
+from numpy.typing import NDArray
+
+from fog_ros.core.imu import Floats
+from fog_ros.core.kernels import inline_kernel, kernel
+from fog_ros.freezing.episodes import EpisodeRule
+from fog_ros.freezing.features import FEATURES
+from fog_ros.freezing.model import HybridModel
+
+RELEASE_SHARE = 0.75  # of the threshold, at which an episode ends
+SMOOTHING = 0.4  # the newest bin's weight
+ALERT_S = 300.0  # nothing is a freeze this long after the last full stride
+CONVICTION_GAIN = 0.2
+CONVICTION_KEPT = 0.999  # each bin, while the foot still stirs
+CONVICTION_KEPT_SETTLED = 0.9
+SETTLED_S = 4.0
+
+SINCE_WALKING, _REST, _STILLNESS = (
+    FEATURES.index(name) for name in ("since_walking_s", "rest_s", "longest_stillness_s")
+)
+_ENTRY, _CONVICTION, _PROBABILITY = range(3)
+
+
+def hybrid_rule(threshold: float) -> EpisodeRule:
+    return EpisodeRule(threshold, RELEASE_SHARE * threshold, either_foot=False)
+
+
+class HybridScorer:
+    """One foot's features in, its probabilities out."""
+
+    def __init__(self, model: HybridModel) -> None:
+        self.model = model
+        self.reset()
+
+    def reset(self) -> None:
+        self._memory = np.zeros(3)
+
+    def process(self, features: Floats) -> Floats:
+        model, trees = self.model, self.model.involuntary
+        return _score(
+            features, model.weights, model.bias, trees.feature, trees.split, trees.leaf, self._memory
+        )
+
+
+@inline_kernel
+def _logistic(log_odds: float) -> float:
+    return 1.0 / (1.0 + math.exp(-log_odds))
+
+
+@inline_kernel
+def sum_of_trees(row: Floats, feature: NDArray[np.int64], split: Floats, leaf: Floats) -> float:
+    nodes, total = np.uint64(feature.shape[1]), 0.0
+    for tree in range(len(feature)):
+        node = np.uint64(0)  # unsigned indices spare numba the test for negative ones
+        while node < nodes:
+            goes_right = row[np.uint64(feature[tree, node])] > split[tree, node]
+            node = node + node + np.uint64(1) + np.uint64(goes_right)
+        total += leaf[tree, node - nodes]
+    return total
+
+
+@kernel
+def _score(
+    features: Floats,
+    weights: Floats,
+    bias: float,
+    feature: NDArray[np.int64],
+    split: Floats,
+    leaf: Floats,
+    memory: Floats,
+) -> Floats:
+    probability = np.empty(len(features))
+    for k in range(len(features)):
+        row = features[k]
+        breakdown = involuntary = 0.0
+        if row[SINCE_WALKING] < ALERT_S:
+            log_odds = bias
+            for column in range(len(weights)):
+                log_odds += weights[column] * row[column]
+            breakdown = _logistic(log_odds)
+            involuntary = _logistic(sum_of_trees(row, feature, split, leaf))
+
+        # Deep in an akinetic freeze a foot looks like one at rest, so how the freeze began is remembered
+        # until the foot walks again or settles.
+        memory[_ENTRY] += CONVICTION_GAIN * (breakdown * involuntary - memory[_ENTRY])
+        settled = min(row[_REST], row[_STILLNESS]) >= SETTLED_S
+        kept = 0.0 if row[SINCE_WALKING] == 0.0 else CONVICTION_KEPT_SETTLED if settled else CONVICTION_KEPT
+        memory[_CONVICTION] = max(kept * memory[_CONVICTION], memory[_ENTRY])
+        now = breakdown * max(involuntary, memory[_CONVICTION])
+        memory[_PROBABILITY] += SMOOTHING * (now - memory[_PROBABILITY])
+        for slot in range(len(memory)):
+            if memory[slot] < 1e-12:  # hours of decay would end in slow subnormal numbers
+                memory[slot] = 0.0
+        probability[k] = memory[_PROBABILITY]
+    return probability
