@@ -175,7 +175,8 @@ class Script(Stepper):
         return left_m if left_m < 1.1 * length else min(length, max(left_m / 2, 0.6 * length))
 
     def _tremble(self, end_s: float) -> None:
-        rate_hz, pitch = self.rng.uniform(4.0, 7.0), self.rng.uniform(0.05, 0.09)
+        rate_hz = self.rng.uniform(4.0, 7.0)
+        pitch = self.rng.uniform(0.38, 0.68) / rate_hz  # 1.0 to 1.6 rad/s RMS, about the median of real ones
         for foot in FEET:
             self._oscillate(foot, end_s, rate_hz, pitch * self.rng.uniform(0.8, 1.2), irregularity=0.1)
 
