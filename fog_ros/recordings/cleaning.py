@@ -78,8 +78,13 @@ class ImuCleaner:
             notes.append("there is no gyroscope")
         return notes + [f"{count} {FAULTS[name]}" for name, count in self.faults.items()]
 
+    @property
+    def scales(self) -> tuple[float, ...]:
+        """The factors that take acceleration, angular rate and magnetic field to SI, as found so far."""
+        return tuple(float(self._screen[f"{name}_scale"][0]) or 1.0 for name in ("accel", "gyro", "mag"))
+
     def completes_bin(self, stamp_ns: int) -> bool:
-        """Whether to call `process` now that a sample with this raw stamp has come. Waiting is never wrong."""
+        """Whether `process` is due, now that a sample with this raw stamp has come."""
         return stamp_ns not in self._bin_open
 
     def process(self, raw: RawImu) -> list[ImuBatch]:

@@ -52,8 +52,8 @@ def place_sensors(readers: Sequence[Reader], options: ReadOptions, notes: list[s
         raise InputError("--left, --right and --waist must name different sensors")
     free = [sensor for sensor in sensors if sensor not in placed.values()]
     if not placed.keys() & set(FEET):
-        placed |= _feet(free, notes)
-        waists = [sensor for sensor in free if "waist" in words(sensor.name).split()]
+        waists = [sensor for sensor in free if _is_waist(sensor)]
+        placed |= _feet([sensor for sensor in free if sensor not in waists] or free, notes)
         if len(waists) == 1 and waists[0] not in placed.values():
             placed.setdefault("waist", waists[0])
     if len(readers) > 1 and (unused := set(readers) - {sensor.reader for sensor in placed.values()}):
@@ -77,8 +77,14 @@ def _named(sensors: list[Sensor], role: str, wanted: str) -> Sensor:
     raise InputError(f"--{role} {wanted} does not name one of the sensors: {_listed(sensors)}")
 
 
+def _is_waist(sensor: Sensor) -> bool:
+    stated = sensor.reader.roles.get(sensor.name)
+    return stated == "waist" if stated else "waist" in words(sensor.name).split()
+
+
 def _feet(sensors: list[Sensor], notes: list[str]) -> dict[str, Sensor]:
-    feet = [sensor for sensor in sensors if _FOOT.search(words(sensor.name))]
+    feet = [sensor for sensor in sensors if sensor.reader.roles.get(sensor.name) in FEET]
+    feet = feet or [sensor for sensor in sensors if _FOOT.search(words(sensor.name))]
     legs = [sensor for sensor in sensors if _LOWER_LEG.search(words(sensor.name))]
     others = [
         sensor for sensor in sensors if not _ELSEWHERE.search(words(sensor.name)) and sensor not in legs
@@ -103,7 +109,7 @@ def _feet(sensors: list[Sensor], notes: list[str]) -> dict[str, Sensor]:
 
 
 def _side(sensor: Sensor, notes: list[str]) -> str | None:
-    side = side_of(sensor.name)
+    side = sensor.reader.roles.get(sensor.name, "").removeprefix("waist") or side_of(sensor.name)
     if side is None and len(sensor.reader.names) == 1 and (side := side_of(sensor.reader.path.name)):
         notes.append(f"{sensor.reader.path.name} is taken as the {side} foot, from its name")
     return side

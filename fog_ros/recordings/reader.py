@@ -2,6 +2,7 @@
 
 from abc import ABC, abstractmethod
 from collections.abc import Iterator, Sequence
+from contextlib import contextmanager
 from pathlib import Path
 
 from fog_ros.core.errors import InputError
@@ -13,14 +14,26 @@ class NotARecording(InputError):
     """A sound file that holds something else, such as a manifest."""
 
 
+@contextmanager
+def naming(path: Path) -> Iterator[None]:
+    """Puts the file's name before what went wrong with it."""
+    try:
+        yield
+    except InputError as error:
+        raise type(error)(f"{path}: {error}") from None
+    except OSError as error:
+        raise InputError(f"{path}: {error.strerror or error}") from None
+
+
 class Reader(ABC):
-    """One file or bag. The constructor reads just enough to name the sensors; errors need not name the file."""
+    """One file or bag. The constructor reads just enough to name the sensors."""
 
     keeps_stamps = False  # else the recording is moved to start on a whole second
 
     def __init__(self, path: Path, options: ReadOptions) -> None:
         self.path, self.options = path, options
         self.names: list[str] = []  # of the sensors, as the file has them; "" for one without a name
+        self.roles: dict[str, str] = {}  # of sensors whose place the format itself states
         self.copies: dict[str, str] = {}  # sensors that merely repeat another, and that other
         self.notes: list[str] = []
         self.progress = 0.0

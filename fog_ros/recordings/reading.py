@@ -2,7 +2,6 @@
 
 import os
 from collections.abc import Iterator, Sequence
-from contextlib import contextmanager
 from dataclasses import replace
 from datetime import datetime, timezone
 from pathlib import Path
@@ -11,7 +10,7 @@ from fog_ros.core.errors import InputError
 from fog_ros.core.imu import NS_PER_S, RawImu
 from fog_ros.recordings.formats import open_reader
 from fog_ros.recordings.placement import place_sensors, without_side
-from fog_ros.recordings.reader import Reader
+from fog_ros.recordings.reader import Reader, naming
 from fog_ros.recordings.recording import Labels, ReadOptions, Recording
 from fog_ros.recordings.streams import Block, in_step
 
@@ -31,18 +30,8 @@ def recording_name(paths: Sequence[Path]) -> str:
     if len(stems) == 1:
         return stems[0] or "recording"
     common = {without_side(stem) for stem in stems}
-    return (common.pop() if len(common) == 1 else os.path.commonprefix(stems).strip("-_ ")) or stems[0]
-
-
-@contextmanager
-def naming(path: Path) -> Iterator[None]:
-    """Puts the file's name before what went wrong with it."""
-    try:
-        yield
-    except InputError as error:
-        raise type(error)(f"{path}: {error}") from None
-    except OSError as error:
-        raise InputError(f"{path}: {error.strerror or error}") from None
+    shared = common.pop() if len(common) == 1 else os.path.commonprefix(stems).strip("-_ ")  # noqa: RUF071
+    return shared or stems[0]
 
 
 class FileRecording(Recording):
@@ -65,11 +54,10 @@ class FileRecording(Recording):
             raise InputError(f"{paths[0]}: there is no column {options.label_column}")
 
     def chunks(self) -> Iterator[dict[str, RawImu]]:
-        streams = [
-            self._placed(reader, stream)
-            for reader, roles in self._roles.items()
-            for stream in reader.streams(list(roles))
-        ]
+        streams = []
+        for reader, roles in self._roles.items():
+            with naming(reader.path):
+                streams += [self._placed(reader, stream) for stream in reader.streams(list(roles))]
         for chunk in in_step(streams):
             self.progress = min(reader.progress for reader in self._readers)
             if chunk[self.sensors[0]].last:

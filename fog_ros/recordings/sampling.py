@@ -1,33 +1,17 @@
 """Measures a sensor's sampling rate, and how far its stamps stray, from its first samples."""
 
+import math
 from dataclasses import dataclass
 
 import numpy as np
 
 from fog_ros.core.errors import InputError
 from fog_ros.core.imu import NS_PER_S, Floats, Stamps
+from fog_ros.recordings.units import TIME_UNITS
 
+_USUAL_STEP_NS = 4.5e6  # the middle of 50 to 1000 Hz, on a log scale
 LOWEST_RATE_HZ, HIGHEST_RATE_HZ = 45.0, 1100.0  # 50 to 1000 Hz, with room for slow clocks and 1024 Hz
-_USUAL_RATES_HZ = (
-    50,
-    51.2,
-    60,
-    64,
-    100,
-    102.4,
-    120,
-    125,
-    128,
-    200,
-    204.8,
-    250,
-    256,
-    400,
-    500,
-    512,
-    1000,
-    1024,
-)
+_BINARY_RATES_HZ = (51.2, 102.4, 204.8, 409.6, 819.2)  # from a 32,768 Hz crystal
 
 
 @dataclass(frozen=True)
@@ -36,6 +20,24 @@ class Sampling:
     even: bool  # the stamps follow the sensor's clock, apart from lost samples
     lead_ns: float  # how far an even clock through the first stamp runs ahead of the timely stamps
     jitter_ns: float  # how far those stray
+
+
+def typical_step(times: Floats) -> float:
+    """Robust to gaps and jumps, and to stamps that repeat or come in bursts. 0 if they do not advance."""
+    times = times[np.abs(times) < 9e18]
+    steps = np.diff(times)
+    if not (steps > 0).any() or np.mean(steps < 0) > 0.4:
+        return 0.0
+    if np.mean(np.abs(steps - np.median(steps)) <= 0.01 * np.median(steps)) > 0.6 and np.median(steps) > 0:
+        return float(np.median(steps))
+    return float(np.mean(steps[(steps >= 0) & (steps <= 3 * np.quantile(steps[steps > 0], 0.95))]))
+
+
+def likely_time_unit(step: float) -> str:
+    """The units are a thousand times apart and the usable rates only twenty, so at most one fits."""
+    return min(
+        ("s", "ms", "us", "ns"), key=lambda unit: abs(math.log(step * TIME_UNITS[unit] / _USUAL_STEP_NS))
+    )
 
 
 def measure_sampling(stamp_ns: Stamps, stated_hz: float) -> Sampling:
@@ -58,7 +60,7 @@ def measure_sampling(stamp_ns: Stamps, stated_hz: float) -> Sampling:
     counts, times = counts[timely], times[timely]
     period_ns, start_ns = np.polyfit(counts, times, 1)
     doubt = float(np.abs(times - start_ns - period_ns * counts).max() / (times[-1] - times[0]))
-    rate_hz = _checked(_nominal(NS_PER_S / float(period_ns), 2 * doubt + 1e-7))
+    rate_hz = _checked(_nominal(NS_PER_S / float(period_ns), 2 * doubt + 1e-4))
     if stated_hz:
         if abs(rate_hz / stated_hz - 1) > 0.05 + 2 * doubt:
             raise InputError(f"imu.rate_hz is {stated_hz:g}, but the stamps show {rate_hz:.4g} Hz")
@@ -79,8 +81,14 @@ def _sample_counts(steps: Floats, periods: Floats) -> Floats:
 
 def _nominal(rate_hz: float, doubt: float) -> float:
     """The round rate that the stamps cannot tell from the measured one, if there is one."""
-    usual = min(_USUAL_RATES_HZ, key=lambda rate: abs(rate - rate_hz))
-    for candidate in (usual, round(rate_hz)):
+    powers_of_two = (2**power for power in range(6, 11))
+    for candidate in (
+        round(rate_hz / 50) * 50,
+        *powers_of_two,
+        round(rate_hz, -1),
+        *_BINARY_RATES_HZ,
+        round(rate_hz),
+    ):
         if abs(candidate / rate_hz - 1) < min(doubt, 0.01):
             return float(candidate)
     return rate_hz

@@ -15,6 +15,11 @@ FASTEST_FOOT_RAD_S = 45.0  # a running foot reaches about 25
 _QUIET_SHARE = 0.2  # of a walk's samples at least this many belong to a foot that is flat
 
 
+def stated_scales(accel: str | None, gyro: str | None) -> tuple[float, float]:
+    """The factors to SI of the units that the user states; 1 leaves the unit to be found."""
+    return ACCEL_UNITS[accel or "m/s2"], GYRO_UNITS[gyro or "rad/s"]
+
+
 def accel_unit(accel: Floats, gyro: Floats | None, stated: str, must_decide: bool) -> str | None:
     """The unit in which the quietest samples read 1 g; None if more samples should be awaited."""
     unrest = np.linalg.norm(np.diff(accel, axis=0, prepend=accel[-1:]) if gyro is None else gyro, axis=1)

@@ -13,11 +13,11 @@ class ImuSettings(Settings):
     )
     accel_unit: Literal["auto", "m/s2", "g", "mg"] = Field(
         default="auto",
-        description="Unit of a topic's acceleration; auto finds it from gravity. For files use --accel-unit.",
+        description="Unit of a topic's acceleration; auto finds it from gravity. Files take --accel-unit.",
     )
     gyro_unit: Literal["auto", "rad/s", "deg/s"] = Field(
         default="auto",
-        description="Unit of a topic's angular rate; auto finds it from the signal. For files use --gyro-unit.",
+        description="Unit of a topic's angular rate; auto finds it in the signal. Files take --gyro-unit.",
     )
     max_gap_s: float = Field(
         default=0.15,

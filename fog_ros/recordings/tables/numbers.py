@@ -158,7 +158,7 @@ def _to_float(mantissa: int, exponent: int) -> float:
 
 @inline_kernel
 def _is_line_end(byte: int) -> bool:
-    return byte == _NEWLINE or byte == _RETURN
+    return (byte == _NEWLINE) | (byte == _RETURN)
 
 
 @kernel
@@ -213,7 +213,9 @@ def _parse_rows(
                     if exponent < 0:
                         fraction[row] = (mantissa - whole[row] * unit) / _POWERS[min(-exponent, 308)]
             elif slot > LABEL and not empty:
-                garbled |= _at(data, start + (_at(data, start) == _QUOTE)) | 0x20 != _LOWER_N  # NaN, NA, null
+                initial = start + (_at(data, start) == _QUOTE)
+                initial += _at(data, initial) in (_PLUS, _MINUS)
+                garbled |= _at(data, initial) | 0x20 != _LOWER_N  # NaN, NA, null
             if 0 <= slot <= LABEL:
                 spans[row, slot, 0], spans[row, slot, 1] = start, position
             cells += separator != _SPACE or position > start

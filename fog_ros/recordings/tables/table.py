@@ -191,7 +191,7 @@ class TableReader(Reader):
             self.note(note)
         if damaged:
             self.note(
-                f"{damaged} rows with missing, extra or unreadable cells were not used, from line {first_damaged}"
+                f"{damaged} rows have missing, extra or unreadable cells, the first at line {first_damaged}"
             )
         if timeless:
             self.note(f"{timeless} rows without a readable time were left out")

@@ -1,6 +1,5 @@
 """Finds the column that tells a table's time, and turns it into nanoseconds."""
 
-import math
 import re
 from collections.abc import Callable
 from dataclasses import dataclass, replace
@@ -10,6 +9,7 @@ import numpy as np
 from fog_ros.core.errors import InputError
 from fog_ros.core.imu import NS_PER_S, Floats, Mask, Stamps
 from fog_ros.recordings.recording import ReadOptions
+from fog_ros.recordings.sampling import likely_time_unit, typical_step
 from fog_ros.recordings.tables.columns import plain_words
 from fog_ros.recordings.tables.dates import DAY_NS, has_clear_date, text_time_ns
 from fog_ros.recordings.tables.numbers import TIME, Rows
@@ -32,7 +32,6 @@ _TIME_NAMES = [
 _COUNTER_NAMES = (
     r"(packet ?)?(counter|count|number)|packet|(sample|frame)s?( ?(number|index|no|nr|id))?|index|seq"
 )
-_TYPICAL_STEP_NS = 4.5e6  # the middle of 50 to 1000 Hz, on a log scale
 
 
 @dataclass(frozen=True)
@@ -73,21 +72,10 @@ def find_time_base(
     if stated_hz and abs(rate_hz / stated_hz - 1) > 0.01:
         raise InputError(f"--sample-rate is {rate_hz:g}, but the file states {stated_hz:g} Hz")
     for column, name in enumerate(plain):
-        if re.fullmatch(_COUNTER_NAMES, name) and _typical_step(read_head(column).values[:, TIME]) == 1:
+        if re.fullmatch(_COUNTER_NAMES, name) and typical_step(read_head(column).values[:, TIME]) == 1:
             note = f"the time is {names[column]} at {rate_hz:g} Hz"
             return TimeBase(column, NS_PER_S / rate_hz, 1 / rate_hz, wrap=2**16, note=note)
     return TimeBase(-1, NS_PER_S / rate_hz, 1 / rate_hz, note=f"the time is the row number at {rate_hz:g} Hz")
-
-
-def _typical_step(times: Floats) -> float:
-    """Robust to gaps and jumps, and to stamps that repeat or come in bursts. 0 if they do not advance."""
-    times = times[np.abs(times) < 9e18]
-    steps = np.diff(times)
-    if not (steps > 0).any() or np.mean(steps < 0) > 0.4:
-        return 0.0
-    if np.mean(np.abs(steps - np.median(steps)) <= 0.01 * np.median(steps)) > 0.6 and np.median(steps) > 0:
-        return float(np.median(steps))
-    return float(np.mean(steps[(steps >= 0) & (steps <= 3 * np.quantile(steps[steps > 0], 0.95))]))
 
 
 def _from_times(column: int, plain: list[str], name: str, head: Rows, options: ReadOptions) -> TimeBase | str:
@@ -99,7 +87,7 @@ def _from_times(column: int, plain: list[str], name: str, head: Rows, options: R
         r"stamp n(ano)?sec", "".join(plain[column + 1 :][:1])
     ):
         return TimeBase(column, NS_PER_S, 1 / (options.rate_hz or 100), nanosecond_column=column + 1)
-    step = _typical_step(values)
+    step = typical_step(values)
     if not step:
         return f"{title} does not advance"
     if re.search(_TIME_NAMES[1], plain[column]):  # Xsens: µs from DOT, 0.1 ms from MT Manager
@@ -112,15 +100,13 @@ def _from_times(column: int, plain: list[str], name: str, head: Rows, options: R
     if unit is None:
         if step == 1 and np.nanmax(values) < 1e11:
             return f"{title} counts in ones, which may be samples or (with --time-unit ms) milliseconds"
-        unit = min(
-            ("s", "ms", "us", "ns"), key=lambda key: abs(math.log(step * TIME_UNITS[key] / _TYPICAL_STEP_NS))
-        )
+        unit = likely_time_unit(step)
         note = "" if unit == "s" and name else f"{title} is taken as the time in {unit}, from its steps"
     return TimeBase(column, TIME_UNITS[unit], step * TIME_UNITS[unit] / NS_PER_S, note=note)
 
 
 def _from_text(column: int, title: str, head: Rows) -> TimeBase | str:
-    first = next(filter(None, head.cells(TIME)), "")
+    first = next((cell for cell in head.cells(TIME) if cell.lower() not in ("", "nan")), "")
     clear = has_clear_date(first)
     note = f"the date in {first} is ambiguous, so only the time of day is used" if clear is False else ""
     base = TimeBase(column, 0, wrap=0 if clear else DAY_NS, use_date=bool(clear), note=note)
@@ -129,7 +115,7 @@ def _from_text(column: int, title: str, head: Rows) -> TimeBase | str:
         return (
             f"{title} holds {first[:40]!r}, which is no known form of time" if first else f"{title} is empty"
         )
-    step = _typical_step((stamps[known] - stamps[known][0]).astype(np.float64))
+    step = typical_step((stamps[known] - stamps[known][0]).astype(np.float64))
     return replace(base, period_s=step / NS_PER_S) if step else f"{title} does not advance"
 
 
