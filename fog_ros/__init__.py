@@ -1,3 +1,23 @@
-"""Freezing of gait, stride metrics and cueing from foot-worn IMUs."""
+"""Freezing of gait, stride metrics and cueing from foot-worn IMUs.
+
+The names in `__all__`, and the messages in `fog_ros.msg`, are public. Every other module is private.
+"""
+
+from typing import TYPE_CHECKING, Any
+
+from fog_ros.core.errors import InputError
+
+if TYPE_CHECKING:
+    from fog_ros.api import Results, analyze, analyze_arrays, load_results
 
 __version__ = "0.1.0"
+__all__ = ["InputError", "Results", "__version__", "analyze", "analyze_arrays", "load_results"]
+
+
+def __getattr__(name: str) -> Any:
+    """Loads the maths on first use, so that a program which only wants the messages does not pay for it."""
+    if name in __all__:
+        from fog_ros import api
+
+        return getattr(api, name)
+    raise AttributeError(f"module 'fog_ros' has no attribute '{name}'")

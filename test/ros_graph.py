@@ -9,7 +9,7 @@ from fog_ros.graph.domain import free_domain
 from fog_ros.graph.environment import loopback_environment
 from fog_ros.graph.supervisor import Supervisor
 
-PATIENCE_S = 120
+PATIENCE_S = 90
 
 
 class Probe:

@@ -1,0 +1,15 @@
+"""A recording or a bag through the nodes: ros2 launch fog_ros replay.launch.py input:=walk.csv out:=results"""
+
+from fog_ros.nodes.launching import description, replay_actions
+from launch import LaunchDescription
+
+
+def generate_launch_description() -> LaunchDescription:
+    return description(
+        replay_actions,
+        input=(None, "A recording or a bag."),
+        out=(None, "A new or empty folder for the results and the bag."),
+        rate=("1", "Times real time, or max."),
+        config=("", "A file of settings."),
+        method=("", "The freezing method, if not the default."),
+    )

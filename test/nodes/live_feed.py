@@ -1,0 +1,48 @@
+"""Publishes samples as a user's IMU driver would."""
+
+import time
+
+import numpy as np
+from sensor_msgs.msg import Imu
+
+from fog_ros.graph.wearable import wearable_nodes
+from fog_ros.nodes.messages import set_time
+from fog_ros.settings.loading import validated
+from fog_ros.settings.site import Site
+
+
+def site_of(*feet, **more):
+    return validated(Site, {"people": {"patient": {"sensors": {foot: {} for foot in feet}}}, **more})
+
+
+def chain(*feet, **more):
+    return wearable_nodes(site_of(*feet, **more), "patient", replay=False)
+
+
+def imu_message(stamp_ns, accel, gyro):
+    message = Imu()
+    set_time(message.header.stamp, int(stamp_ns))
+    message.header.frame_id = "imu_link"
+    message.linear_acceleration.x, message.linear_acceleration.y, message.linear_acceleration.z = map(
+        float, accel
+    )
+    message.angular_velocity.x, message.angular_velocity.y, message.angular_velocity.z = map(float, gyro)
+    return message
+
+
+def feed(probe, streams, rate_hz=128, speed=8.0, start=0, stop=None):
+    """`streams` pairs publishers with RawImu. Rows go out in step, at `speed` times real time."""
+    began = time.monotonic()
+    stop = max(len(raw) for _, raw in streams) if stop is None else stop
+    for row in range(start, stop):
+        for publisher, raw in streams:
+            if row < len(raw):
+                publisher.publish(imu_message(raw.stamp_ns[row], raw.accel[row], raw.gyro[row]))
+        if (ahead := began + (row + 1 - start) / rate_hz / speed - time.monotonic()) > 0.002:
+            probe.spin(ahead)
+
+
+def stamps_of(messages):
+    return np.array(
+        [each.header.stamp.sec * 10**9 + each.header.stamp.nanosec for each in messages], np.int64
+    )
