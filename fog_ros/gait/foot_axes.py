@@ -13,6 +13,7 @@ from fog_ros.core.imu import Table
 from fog_ros.navigation.compiling import part
 from fog_ros.navigation.kalman import Record
 from fog_ros.navigation.rotation import (
+    UP,
     Quaternion,
     Vector,
     cross,
@@ -33,7 +34,6 @@ REMOUNTED_COSINE = math.cos(math.radians(50))  # of the change in the sensor's t
 REMOUNTED_STRIDES = 3
 CONTRARY_M = 20.0  # nobody walks further backwards or sideways: the sensor has been turned
 
-UP = (0.0, 0.0, 1.0)
 _GOLDEN = (math.sqrt(5.0) - 1.0) / 2.0
 
 FOOT_AXES = np.dtype(

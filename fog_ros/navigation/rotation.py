@@ -8,6 +8,8 @@ from fog_ros.navigation.compiling import part
 Vector = tuple[float, float, float]
 Quaternion = tuple[float, float, float, float]
 
+UP = (0.0, 0.0, 1.0)
+
 
 @part
 def vector(values: Floats) -> Vector:

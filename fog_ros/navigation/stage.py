@@ -12,7 +12,7 @@ from fog_ros.navigation.heading import POSE_STATES, pose_covariance
 from fog_ros.navigation.kalman import STEP
 from fog_ros.navigation.moves import HISTORY_S, LOST, PROGRESS, Reports, finish, follow
 from fog_ros.navigation.rotation import levelled, quaternion, store, vector
-from fog_ros.navigation.strapdown import FILTER, advance, align, first_covariance, wait
+from fog_ros.navigation.strapdown import FILTER, advance, align, wait
 from fog_ros.settings.navigation import NavigationSettings
 
 _STATE = np.dtype([("filter", FILTER), ("progress", PROGRESS), ("capacity", "i8")])
@@ -25,14 +25,12 @@ class Navigator:
 
     def configure(self, settings: NavigationSettings) -> None:
         self._settings = settings
-        state = self._state["filter"]
-        state["zero_height"], state["stance_speed"] = settings.zero_height, settings.stance_speed_m_s
-        state["accel_noise"], state["gyro_noise"] = settings.accel_noise, settings.gyro_noise
+        for name, value in settings:
+            self._state["filter"][name] = value
 
     def reset(self) -> None:
         self._continuity = Continuity()
         self._state = np.zeros(1, _STATE)
-        self._state["filter"]["kalman"]["covariance"] = first_covariance()
         self._state["capacity"] = 1
         self._history = np.zeros(1, STEP)
         self._history["orientation"][:, 3] = 1.0

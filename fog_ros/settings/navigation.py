@@ -9,6 +9,9 @@ class NavigationSettings(Settings):
     zero_height: bool = Field(
         default=True, description="Hold every stance at height zero. Switch off for stairs and slopes."
     )
+    sensor_height_m: float = Field(
+        default=0.08, description="Height of the sensor above the sole's underside, m.", ge=0.0, le=0.2
+    )
     accel_noise: float = Field(
         default=0.02, description="Error density of the accelerometer, m/s²/√Hz.", ge=1e-4, le=1.0
     )

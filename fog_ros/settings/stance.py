@@ -14,7 +14,7 @@ class StanceSettings(Settings):
         "threshold, a threshold on the angular rate (Tunca et al.), or Detector-II's ZVEI.",
     )
     window_s: float = Field(
-        default=0.04,
+        default=0.05,
         description="Window of the GLRT, and grace period of the gyro method, s.",
         ge=0.01,
         le=0.3,
