@@ -1,0 +1,116 @@
+"""Reads a journal, also while it is being written."""
+
+import math
+import sqlite3
+from collections.abc import Iterator
+from contextlib import contextmanager
+from dataclasses import fields
+from pathlib import Path
+from typing import Any
+
+import numpy as np
+
+from fog_ros.core.errors import InputError
+from fog_ros.core.foot import STRIDE, STRIDE_KINDS
+from fog_ros.core.imu import Table
+from fog_ros.core.person import CueChange, Episode
+from fog_ros.journal.journal import Journal
+from fog_ros.journal.schema import MIGRATIONS, MINUTE_NS, TIME_COLUMNS, columns_of, version_of
+from fog_ros.recordings.database import connect_for_reading
+
+# Seconds of each minute in which the live state was known (frozen included), frozen, and unknown.
+MINUTE = np.dtype([("start_ns", "i8"), ("known_s", "f8"), ("frozen_s", "f8"), ("unknown_s", "f8")])
+Span = tuple[int, int]  # from, and up to but not including, in ns
+ALWAYS: Span = (-(2**63), 2**63 - 1)
+
+
+@contextmanager
+def read_journal(path: Path) -> Iterator["JournalReader"]:
+    """All queries inside see the journal as it was at one moment. An older journal is upgraded first."""
+    if not path.is_file():
+        raise InputError(f"{path}: no such journal")
+    try:
+        database = connect_for_reading(path)
+        try:
+            version = version_of(database, path)
+            if not version:
+                raise InputError(f"{path} is empty")
+            if version < len(MIGRATIONS):
+                Journal(path).close()
+            database.execute("BEGIN")
+            yield JournalReader(database)
+        finally:
+            database.close()
+    except sqlite3.Error as error:
+        raise InputError(f"{path} cannot be read as a journal: {error}") from None
+
+
+class JournalReader:
+    """A row belongs to a span if it starts in it. Rows come in order of time."""
+
+    def __init__(self, database: sqlite3.Connection) -> None:
+        self._database = database
+
+    def people(self) -> list[str]:
+        query = " UNION ".join(f"SELECT DISTINCT person FROM {table}" for table in TIME_COLUMNS)
+        return [person for (person,) in self._database.execute(f"{query} ORDER BY 1")]
+
+    def span(self, person: str) -> Span | None:
+        """The whole minutes in which there is anything of this person."""
+        queries = (
+            f"SELECT min({time}), max({time}) FROM {table} WHERE person = ?"
+            for table, time in TIME_COLUMNS.items()
+        )
+        times = [
+            t
+            for query in queries
+            for t in self._database.execute(query, [person]).fetchone()
+            if t is not None
+        ]
+        return (
+            (min(times) // MINUTE_NS * MINUTE_NS, (max(times) // MINUTE_NS + 1) * MINUTE_NS)
+            if times
+            else None
+        )
+
+    def columns(self, table: str) -> list[str]:
+        return columns_of(self._database, table)
+
+    def rows(
+        self, table: str, columns: list[str], person: str, span: Span = ALWAYS, foot: str | None = None
+    ) -> Iterator[tuple[Any, ...]]:
+        time = TIME_COLUMNS[table]
+        where = f"person = ? AND {time} >= ? AND {time} < ?" + (" AND foot = ?" if foot else "")
+        query = f"SELECT {', '.join(columns)} FROM {table} WHERE {where} ORDER BY {time}, rowid"
+        return self._database.execute(query, [person, *map(int, span), *filter(None, [foot])])
+
+    def strides(self, person: str, foot: str, span: Span = ALWAYS) -> Table:
+        """Of STRIDE."""
+        names = [name for name in self.columns("strides") if name in (STRIDE.names or ())]
+        rows = list(self.rows("strides", names, person, span, foot))
+        strides = np.zeros(len(rows), STRIDE)
+        for name, values in zip(names, zip(*rows, strict=True), strict=False):
+            if name == "profile_m":
+                strides[name] = np.frombuffer(b"".join(values), "<f4").reshape(len(rows), -1, 2)
+            else:
+                strides[name] = [STRIDE_KINDS.index(kind) for kind in values] if name == "kind" else values
+        return strides
+
+    def episodes(self, person: str, span: Span = ALWAYS) -> list[Episode]:
+        rows = self.rows("episodes", [field.name for field in fields(Episode)], person, span)
+        return [Episode(*map(_nan_for_null, row)) for row in rows]
+
+    def cues(self, person: str, span: Span = ALWAYS) -> list[CueChange]:
+        rows = self.rows("cues", [field.name for field in fields(CueChange)], person, span)
+        return [
+            CueChange(time, bool(active), _nan_for_null(tempo), reason)
+            for time, active, tempo, reason in rows
+        ]
+
+    def minutes(self, person: str, span: Span = ALWAYS) -> Table:
+        """Of MINUTE. A minute in which nothing was running has no row."""
+        return np.array(list(self.rows("minutes", list(MINUTE.names or ()), person, span)), MINUTE)
+
+
+def _nan_for_null(value: Any) -> Any:
+    return math.nan if value is None else value
