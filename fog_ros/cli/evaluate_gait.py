@@ -29,22 +29,29 @@ def add_arguments(parser: argparse.ArgumentParser) -> None:
 def run(arguments: argparse.Namespace) -> int:
     from fog_ros.evaluation.gait import evaluate_gait
 
+    if any(getattr(arguments, name) for name in ("methods", "refit", "labels", "tier", "negatives")):
+        raise InputError(
+            "--reference scores strides; --method, --refit, --labels, --tier and --negatives are for freezes"
+        )
     config, options = config_from(arguments), read_options(arguments)
     groups = group_inputs(arguments.inputs, options)
     if len(groups) != 1:
         raise InputError(f"a reference table belongs to one recording, but the inputs hold {len(groups)}")
     directory = output_directory(arguments) if arguments.out else None
-    evaluation = evaluate_gait(open_recording(groups[0], options), arguments.reference, config)
+    evaluation = evaluate_gait(
+        open_recording(groups[0], options), arguments.reference, config, arguments.foot
+    )
     for note in evaluation["notes"]:
         print(f"fog-ros: {note}", file=sys.stderr)
     print("\n".join(_lines(evaluation)))
     if directory:
-        from fog_ros.report.evaluation_page import write_evaluation_page
-
         (directory / "evaluation.json").write_text(
             json.dumps(evaluation, allow_nan=False) + "\n", encoding="utf-8"
         )
-        write_evaluation_page(directory)
+        if not arguments.no_report:
+            from fog_ros.report.evaluation_page import write_evaluation_page
+
+            write_evaluation_page(directory)
         print(f"\nWritten to {directory}")
     return 0
 

@@ -21,21 +21,26 @@ FORMAT = "fog_ros gait evaluation"
 VERSION = 1
 
 
-def evaluate_gait(recording: Recording, reference_path: Path, config: Config) -> dict[str, Any]:
+def evaluate_gait(
+    recording: Recording, reference_path: Path, config: Config, only_foot: str | None = None
+) -> dict[str, Any]:
     """What evaluation.json holds. Only feet that both the recording and the reference have are scored."""
     reference = read_reference(reference_path)
     listed, worn = set(reference["foot"].tolist()), source_of(recording).feet
+    if only_foot:
+        if only_foot not in worn:
+            raise InputError(f"{recording.name} has no {only_foot} foot")
+        worn = (only_foot,)
     feet = [foot for foot in worn if foot in listed]
     if not feet:
-        raise InputError(
-            f"{reference_path} lists the {min(listed)} foot, but {recording.name} has the {worn[0]}"
-        )
+        raise InputError(f"{reference_path} lists the {min(listed)} foot, not the {worn[0]}")
     reference = reference[np.isin(reference["foot"], feet)]
-    samples: dict[str, list[ImuBatch]] = {foot: [] for foot in worn}
-    strides: dict[str, list[Table]] = {foot: [np.empty(0, STRIDE)] for foot in worn}
+    samples: dict[str, list[ImuBatch]] = {foot: [] for foot in feet}
+    strides: dict[str, list[Table]] = {foot: [np.empty(0, STRIDE)] for foot in feet}
     for foot, batch in gait_batches(recording, config):
-        samples[foot].append(batch.imu)
-        strides[foot].append(batch.strides)
+        if foot in feet:
+            samples[foot].append(batch.imu)
+            strides[foot].append(batch.strides)
     _check_overlap(reference, reference_path, recording, [batch for foot in feet for batch in samples[foot]])
 
     found = {"default": {foot: np.concatenate(strides[foot]) for foot in feet}}
@@ -47,9 +52,7 @@ def evaluate_gait(recording: Recording, reference_path: Path, config: Config) ->
             )
             for foot in feet
         }
-    left_out = [
-        f"The {foot} foot is not scored: only one of the files has it." for foot in listed ^ set(worn)
-    ]
+    left_out = [f"The {foot} foot is not scored." for foot in listed ^ set(worn)]
     return {
         "format": FORMAT,
         "version": VERSION,

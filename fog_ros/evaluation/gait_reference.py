@@ -1,14 +1,16 @@
 """Reads a table of reference strides, such as one from motion capture or a walkway."""
 
 import csv
-import io
 import math
+import re
 from pathlib import Path
 
 import numpy as np
 
 from fog_ros.core.errors import InputError
 from fog_ros.core.imu import FEET, Table
+from fog_ros.recordings.reading import naming
+from fog_ros.recordings.tables.text import TextFile, decode_line
 
 NUMBERS = (
     "start_s",
@@ -21,14 +23,15 @@ NUMBERS = (
 )
 REFERENCE = np.dtype([("foot", "U5"), *((name, "f8") for name in NUMBERS)])  # NaN where a cell is empty
 _SPANS = (("start_s", "end_s"), ("toe_off_s", "initial_contact_s"))
-_WORDS = {"": math.nan, "na": math.nan, "true": 1.0, "false": 0.0}
+_HEADER = re.compile(r'(^|[,;\t])[ "]*foot[ "]*([,;\t]|$)', re.IGNORECASE)
+_WORDS = {"": math.nan, "na": math.nan, "n/a": math.nan, "true": 1.0, "false": 0.0}
 _FOOT_NAMES = {name: foot for foot in FEET for name in (foot, foot[0])}
 
 
 def read_reference(path: Path) -> Table:
     """A table of REFERENCE."""
     lines = _lines(path)
-    header = [name.strip().lower() for name in lines[0][1]] if lines else []
+    header = ["_".join(re.findall("[a-z0-9]+", name.lower())) for name in lines[0][1]] if lines else []
     if "foot" not in header or not any(set(span) <= set(header) for span in _SPANS):
         raise InputError(
             f"{path}: a reference needs the column foot, "
@@ -49,17 +52,17 @@ def read_reference(path: Path) -> Table:
 
 
 def _lines(path: Path) -> list[tuple[int, list[str]]]:
+    """The header and the rows below it, with their line numbers. Any title above them is skipped."""
     try:
-        data = path.read_bytes()
-    except OSError as error:
-        raise InputError(f"cannot read the reference {path}: {error.strerror}") from None
-    text = data.decode("utf-16" if data[:2] in (b"\xff\xfe", b"\xfe\xff") else "utf-8-sig", errors="replace")
-    delimiter = max(",;\t", key=text.lstrip().partition("\n")[0].count)
-    reader = csv.reader(io.StringIO(text, newline=""), delimiter=delimiter)
-    try:
-        return [(reader.line_num, cells) for cells in reader if any(cell.strip() for cell in cells)]
+        with naming(path):
+            lines = [decode_line(line) for block in TextFile(path).blocks() for line in block.splitlines()]
+        for skipped, line in enumerate(lines):
+            if _HEADER.search(line):
+                reader = csv.reader(lines[skipped:], delimiter=max(",;\t", key=line.count))
+                return [(skipped + reader.line_num, cells) for cells in reader if "".join(cells).strip()]
     except csv.Error as error:
         raise InputError(f"{path} is not a CSV table: {error}") from None
+    return []
 
 
 def _stride(header: list[str], cells: list[str]) -> tuple[object, ...]:

@@ -101,7 +101,7 @@ def update(
         information = -innovation * 2.0 * model[_SCALE] * weights[index - 1]
         divisor = 1.0 + information * covariance[index, index]
         if divisor < 0.5:
-            # Hours without a spike leave so much variance that (14d) would cease to be a covariance.
+            # Days without a restart leave so much variance that (14d) would cease to be a covariance.
             restart(model, state, covariance)
             return
         for row in range(STATES):

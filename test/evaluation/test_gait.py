@@ -77,8 +77,8 @@ def test_bland_altman_figures():
 @pytest.mark.parametrize(
     ("text", "encoding"),
     [
-        ("\nFoot;Start_s;End_s;note\r\nLeft;1,5;2,5;é\r\n\r\n", "cp1252"),
-        ("foot\tstart_s\tend_s\nL\t1.5\t2.5", "utf-16"),
+        ("sep=;\nFoot;Start_s;End_s;note\r\nLeft;1,5;2,5;é\r\n\r\n", "cp1252"),
+        ("Strides, left foot\nfoot\tStart (s)\tEnd (s)\nL\t1.5\t2.5", "utf-16"),
         ('"foot", start_s, end_s,toe_off_s\rleft, 1.5, 2.5,NA\r', "utf-8-sig"),
     ],
 )

@@ -1,6 +1,6 @@
 """The published detectors against plain transcriptions of their equations."""
 
-from dataclasses import replace
+from dataclasses import fields, replace
 from itertools import pairwise
 
 import numpy as np
@@ -10,12 +10,16 @@ from hypothesis import strategies as st
 from scipy.spatial.transform import Rotation
 
 from fog_ros.core.errors import InputError
-from fog_ros.core.foot import STANCE, STRIDE, DetectionBatch, GaitBatch, NavigationBatch
-from fog_ros.core.imu import BIN_NS, GRAVITY, ImuBatch
+from fog_ros.core.foot import STRIDE, DetectionBatch, GaitBatch, NavigationBatch
+from fog_ros.core.imu import BIN_END, BIN_NS, FEET, GRAVITY, ImuBatch
 from fog_ros.freezing.freeze_index import BandPowerMeter
 from fog_ros.freezing.pfog import speed_sigma_after
+from fog_ros.freezing.point_process import WEIGHTED_MODEL, update
 from fog_ros.freezing.published import PUBLISHED_METHODS, published_method
+from fog_ros.pipeline import FootChain
+from fog_ros.settings.config import Config
 from fog_ros.settings.pfog import PfogSettings
+from fog_ros.simulation.scenarios import scenario
 
 # α, β, θ, B, and the diagonals of Q and of P at the start for α and for θ: tables II, E.4 and E.5.
 TABLES = {
@@ -30,6 +34,11 @@ def tones(seconds, rate_hz, locomotion, freeze):
     time = np.arange(round(seconds * rate_hz)) / rate_hz
     vertical = GRAVITY + locomotion * np.sin(2 * np.pi * 1.5 * time) + freeze * np.sin(2 * np.pi * 6.0 * time)
     return ImuBatch.even(np.outer(vertical, [0.6, 0.0, 0.8]), np.zeros((len(time), 3)), rate_hz)
+
+
+def sparse(batch_type, **values):
+    """A batch with only the fields that these detectors read."""
+    return batch_type(**{field.name: values.get(field.name) for field in fields(batch_type)})
 
 
 class Foot:
@@ -55,13 +64,15 @@ class Foot:
     def batch(self, start=0, stop=None):
         cut = slice(start, stop)
         imu = self.imu.part(start, len(self.imu) if stop is None else stop)
-        unused = np.zeros(len(imu))
-        detection = DetectionBatch(
-            imu, self.stance[cut], self.trei[cut], unused, unused, unused, self.stance[cut]
+        detection = sparse(DetectionBatch, imu=imu, trei=self.trei[cut], stance=self.stance[cut])
+        navigation = sparse(
+            NavigationBatch,
+            detection=detection,
+            velocity=self.velocity[cut],
+            orientation=self.orientation[cut],
         )
-        navigation = NavigationBatch(detection, unused, self.velocity[cut], self.orientation[cut], unused)
         strides = self.strides[np.isin(self.strides["reported_ns"], imu.stamp_ns)]
-        return GaitBatch(navigation, strides, np.empty(0, STANCE))
+        return sparse(GaitBatch, navigation=navigation, strides=strides)
 
 
 def transcription(foot, method):
@@ -132,18 +143,10 @@ def test_starts_afresh_after_a_lost_batch(method):
     assert np.array_equal(stage.process(foot.batch(600)), fresh, equal_nan=True)
 
 
-def test_weighted_filter_survives_a_night_without_a_stride():
-    foot, stage = Foot(tones(600, 50.0, 0.0, 0.0)), published_method("pfog-wa", PfogSettings())
-    foot.strides = foot.strides[:0]
-    restless = foot.batch()
-    foot.trei = np.zeros_like(foot.trei)
-    quiet = foot.batch()
-    for number, batch in enumerate([quiet] * 48 + [restless]):
-        detection = replace(
-            batch.navigation.detection, imu=replace(batch.imu, offset=number * len(batch.imu))
-        )
-        measured = stage.measure(replace(batch, navigation=replace(batch.navigation, detection=detection)))
-    assert np.abs(measured.intensity).max() < 30.0
+def test_the_variance_of_days_without_a_stride_does_not_break_the_filter():
+    state, covariance = np.r_[-20.0, np.full(10, 1.55)], np.diag(np.r_[60.0, np.full(10, 2.0)])
+    update(WEIGHTED_MODEL.packed(), state, covariance, np.r_[0.6, np.zeros(9)], 2.0, np.empty((2, 11)))
+    assert np.linalg.eigvalsh(covariance).min() > 0.0
 
 
 def test_speed_map_passes_through_the_published_point_and_never_falls():
@@ -187,3 +190,21 @@ def test_point_process_does_not_know_without_a_gyroscope():
 def test_unknown_method_is_named():
     with pytest.raises(InputError, match="pfogg"):
         published_method("pfogg", PfogSettings())
+
+
+@pytest.mark.parametrize("rate_hz", [60.0, 128.0, 500.0])
+def test_simulated_trembling_freezes_are_found_and_walking_is_not_frozen(rate_hz):
+    trial = scenario("demo", rate_hz=rate_hz)
+    feet = [FootChain(Config()).process(trial.batch(foot)) for foot in FEET]
+    time_s = trial.time_s[feet[0].imu.flags & BIN_END > 0]
+    for method in PUBLISHED_METHODS:
+        stages = [published_method(method, PfogSettings()) for _ in FEET]
+        frozen = np.any(
+            [stage.process(foot) > stage.threshold for stage, foot in zip(stages, feet, strict=True)], axis=0
+        )
+        clear = np.ones(len(time_s), bool)
+        for freeze in trial.freezes:
+            assert frozen[(time_s > freeze.start_s) & (time_s < freeze.end_s)].mean() > 0.5, method
+            clear &= (time_s < freeze.start_s - 1.0) | (time_s > freeze.end_s + 4.0)
+        assert len(trial.freezes) == 2
+        assert frozen[clear].mean() < (0.3 if method == "freeze-index" else 0.02), method
