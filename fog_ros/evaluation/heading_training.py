@@ -104,14 +104,12 @@ def _one_camera(rng: np.random.Generator) -> Iterator[tuple[Floats, float, float
 
 
 def _partly_hidden(renderer: DepthRenderer, body: Body, rng: np.random.Generator) -> Metres:
-    """The body's pixels alone. Some lose a side, as behind another person, or the top of the head."""
+    """The body's pixels alone. Some lose a side, as behind another person."""
     exact, owner = renderer.exact([body])
     depth = renderer.sense(exact) * np.float32(0.001)
     depth[(owner < 0) | (np.abs(depth - exact) > 0.3)] = 0
-    rows, columns = np.flatnonzero(depth.any(axis=1)), np.flatnonzero(depth.any(axis=0))
-    if len(rows) and rng.random() < 0.2:
+    columns = np.flatnonzero(depth.any(axis=0))
+    if rng.random() < 0.2:
         hidden = int(rng.uniform(0.1, 0.55) * len(columns))
         depth[:, columns[:: rng.choice([1, -1])][:hidden]] = 0
-    if len(rows) and rng.random() < 0.15:
-        depth[rows[: int(rng.uniform(0.0, 0.22) * len(rows))]] = 0
     return depth

@@ -2,6 +2,7 @@
 
 import math
 import re
+from collections import Counter
 from collections.abc import Iterator
 from decimal import Decimal, InvalidOperation
 from pathlib import Path
@@ -12,10 +13,12 @@ from PIL import Image
 
 from fog_ros.core.errors import InputError
 from fog_ros.core.imu import NS_PER_S
+from fog_ros.recordings.depth_clock import FrameClock
 from fog_ros.recordings.depth_images import millimetres, pinhole
 from fog_ros.vision.camera import Depth, DepthFrame, Intrinsics
 
 LIST_NAME, CAMERA_NAME = "depth.txt", "camera.yaml"
+ASSUMED_PERIOD_NS = NS_PER_S // 30
 LATEST_S = 9e9  # what 64 bits of nanoseconds hold
 
 
@@ -26,17 +29,24 @@ class DepthFolder:
         self._entries = _read_list(folder / LIST_NAME)
         self._intrinsics = intrinsics or read_intrinsics(folder / CAMERA_NAME)
         self._units_per_metre = units_per_metre
-        self.faults: list[str] = []
+        self.faults: Counter[str] = Counter()
 
     def __len__(self) -> int:
         return len(self._entries)
 
     def frames(self) -> Iterator[DepthFrame]:
-        for stamp_ns, path in self._entries:
+        clock, unread = FrameClock(), []
+        for index, (given_ns, path) in enumerate(self._entries):
+            stamp_ns = clock.stamp(given_ns, index * ASSUMED_PERIOD_NS)
             try:
                 yield DepthFrame(stamp_ns, self._read_image(path), self._intrinsics)
             except InputError as error:
-                self.faults.append(str(error))
+                unread.append(str(error))
+        if unread:
+            self.faults[unread[0] + ("; other images fail too" if unread[1:] else "")] = len(unread)
+        # A list may well start at zero.
+        if stuck := clock.replaced - (self._entries[0][0] == 0):
+            self.faults["stamp zero or repeated, 30 images/s assumed"] = stuck
 
     def _read_image(self, path: Path) -> Depth:
         try:

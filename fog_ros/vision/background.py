@@ -33,7 +33,7 @@ class Background:
         self.depth = first.copy()
         self._candidate = np.zeros_like(first)  # the differing depth, while it stays
         self._stayed_s = np.zeros_like(first)
-        self._silent_s = np.zeros_like(first)
+        self._absence = np.zeros_like(first)  # at 1, what was the background has gone
         self._queue = np.empty(first.size, dtype=np.int32)
 
     def compare(self, depth: Metres, view: View) -> Changes:
@@ -41,6 +41,10 @@ class Background:
         changes = _compare(depth, self.depth, view.rays, view.pose.height_m)
         _sort_surfaces(depth, changes, view.pixel_area, self._queue)
         return changes
+
+    def blocked(self, depth: Metres) -> Metres:
+        """The image with a near obstacle wherever the background should give a reading and none came."""
+        return np.where((depth == 0) & (self.depth > 0), np.float32(0.01), depth)
 
     def learn(
         self,
@@ -53,7 +57,7 @@ class Background:
     ) -> None:
         """Take in whatever has stayed long enough, unless one of the `people` (x + iy) stands there."""
         places = np.array(people, dtype=complex) - complex(*view.position[:2])
-        state = self.depth, self._candidate, self._stayed_s, self._silent_s
+        state = self.depth, self._candidate, self._stayed_s, self._absence
         _learn(depth, changes, view.rays, places, *state, float(elapsed_s), float(absorb_s))
 
 
@@ -135,7 +139,7 @@ def _learn(
     background: Metres,
     candidate: Metres,
     stayed_s: Metres,
-    silent_s: Metres,
+    absence: Metres,
     elapsed_s: float,
     absorb_s: float,
 ) -> None:
@@ -143,12 +147,14 @@ def _learn(
     for row in range(depth.shape[0]):
         for column in range(depth.shape[1]):
             reading, known, change = depth[row, column], background[row, column], changes[row, column]
-            if change == NO_READING:
-                silent_s[row, column] += elapsed_s
-                if silent_s[row, column] > FORGET_S:
+            if change == NO_READING or (change != SAME and reading > known):
+                absence[row, column] += elapsed_s / (FORGET_S if change == NO_READING else UNCOVERED_S)
+                if absence[row, column] > 1:
                     background[row, column] = 0
+            else:
+                absence[row, column] = 0
+            if change == NO_READING:
                 continue
-            silent_s[row, column] = 0
             if change == SAME:
                 background[row, column] = known + gain * (reading - known)
                 candidate[row, column] = 0
@@ -162,4 +168,4 @@ def _learn(
                     for person in people:
                         free &= (x - person.real) ** 2 + (y - person.imag) ** 2 > PERSON_M**2
                     if free or change == ON_FLOOR:
-                        background[row, column] = reading
+                        background[row, column], absence[row, column] = reading, 0

@@ -22,6 +22,7 @@ from fog_ros.vision.plan_view import (
 
 HEAD_CELLS = 4  # a head is the highest thing within this many cells
 HEAD_M = 0.12  # the slab at the top that is the head alone
+LEVEL_M = 0.08
 REACH_M = 0.65  # no part of a body is farther from its head
 CLOSEST_M = 0.3  # no two people's centres are closer
 LIMB_M = 0.55  # a small or much lower heap this close to a body is a part of it
@@ -52,12 +53,9 @@ def find_figures(plan: PlanView, camera: Floats) -> list[Figure]:
     for part in parts:  # highest first
         if len(part) and heaps[part[0]] >= 0:
             figure = _figure(plan, part, camera)
-            gaps = [math.dist(figure.centre, other.centre) for other in figures]
-            nearest = int(np.argmin(gaps)) if gaps else -1
-            if gaps and _one_body(figures[nearest], figure, gaps[nearest]):
-                figures[nearest] = _figure(plan, np.concatenate([figures[nearest].cells, part]), camera)
-            else:
-                figures.append(figure)
+            while (other := _rest_of(figure, figures, plan)) is not None:
+                figure = _figure(plan, np.concatenate([figures.pop(other).cells, figure.cells]), camera)
+            figures.append(figure)
     return [figure for figure in figures if figure.area_m2 >= LEAST_AREA_M2]
 
 
@@ -69,9 +67,24 @@ def label_pixels(plan: PlanView, figures: list[Figure]) -> Indices:
     return cell_figures.take(plan.pixel_cells)
 
 
-def _one_body(higher: Figure, lower: Figure, gap_m: float) -> bool:
-    is_limb = min(lower.area_m2, higher.area_m2) < LIMB_AREA_M2 and lower.top_m < higher.top_m - 0.25
-    return gap_m < (LIMB_M if is_limb else CLOSEST_M)
+def _rest_of(figure: Figure, others: list[Figure], plan: PlanView) -> int | None:
+    """The index of the nearest other figure that is a part of the same thing."""
+    for gap_m, index in sorted((math.dist(figure.centre, other.centre), i) for i, other in enumerate(others)):
+        other = others[index]
+        step_m = abs(figure.top_m - other.top_m)
+        is_limb = min(figure.area_m2, other.area_m2) < LIMB_AREA_M2 and step_m > 0.25
+        if gap_m < (LIMB_M if is_limb else CLOSEST_M):
+            return index
+        if gap_m < 2 * REACH_M and step_m < LEVEL_M and _tops_touch(figure, other, plan):
+            return index
+    return None
+
+
+def _tops_touch(one: Figure, other: Figure, plan: PlanView) -> bool:
+    """Two heads never do, but noise puts several peaks on the level top of a door or a cupboard."""
+    level_m = min(one.top_m, other.top_m) - LEVEL_M
+    first, second = (plan.places[f.cells[plan.cells[f.cells, HEIGHT] > level_m]] for f in (one, other))
+    return bool(np.abs(first[:, None] - second).max(axis=2).min() <= 2)
 
 
 def _figure(plan: PlanView, members: Indices, camera: Floats) -> Figure:

@@ -12,7 +12,7 @@ from fog_ros.vision.camera import CameraPose, Intrinsics, Metres
 
 PITCH_RANGE_DEG = (-15.0, 70.0)  # beyond it, a floor cannot be told from a wall that the camera faces
 LARGEST_ROLL_DEG = 40.0
-LOWEST_CAMERA_M = 0.5
+LOWEST_CAMERA_M, HIGHEST_CAMERA_M = 0.5, 5.0
 PATCHES_ACROSS = 64
 HYPOTHESES = 60
 LEAST_SHARE = 0.008  # of the image's patches
@@ -109,6 +109,11 @@ def find_floor(depth: Metres, intrinsics: Intrinsics) -> Floor:
         for plane in sorted(planes, key=lambda plane: -plane.support):
             if plane.up @ floor.up > PARALLEL and plane.height_m > floor.height_m + STEP_M:
                 floor = plane
+        if floor.height_m > HIGHEST_CAMERA_M:
+            raise InputError(
+                f"no floor in view nearer than {floor.height_m:.1f} m: is the depth in millimetres "
+                "(--depth-scale)? If so, name pixels on the floor in floor_pixels (--floor-pixels)"
+            )
         if floor.height_m >= LOWEST_CAMERA_M and patches.beneath(floor) < 0.25 * floor.support:
             return Floor.of_plane(floor.up, floor.height_m)
     if np.mean(depth > 0) < 0.05:

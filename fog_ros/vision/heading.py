@@ -23,11 +23,11 @@ FEATURES = SIDE * SIDE + 2
 TEMPLATE_CELL_M = 0.035
 TEMPLATE_DEPTH = 0.45  # the template shows this share of the body, from the top
 LEAST_AREA_M2 = 0.1  # less is too little of a body to judge
-SHOULDERS_M = 1.5  # a figure that the image's edge cuts off above this can still be judged
 
 
 def can_judge(figure: Figure) -> bool:
-    return figure.area_m2 >= LEAST_AREA_M2 and (figure.top_in_view or figure.top_m > SHOULDERS_M)
+    """Without the head, a front is hard to tell from a back."""
+    return figure.top_in_view and figure.area_m2 >= LEAST_AREA_M2
 
 
 def height_templates(

@@ -17,7 +17,7 @@ ABRUPT_SHARE = 0.2
 FIRST_SPEED_SD_M_S = 0.8
 FASTEST_M_S = 2.5
 SWAY_M = 0.05  # the random walk, m in √s, of the body's centre apart from its velocity
-HIDDEN_SLOWING_S = 3.0
+STILL_M_S, STAYS_S = 0.2, 5.0
 
 
 class ParticleFilter:
@@ -25,10 +25,13 @@ class ParticleFilter:
 
     def __init__(self, position: complex, position_sd_m: float, rng: np.random.Generator) -> None:
         self._rng = rng
-        self.positions = position + position_sd_m * self._noise()
-        self._velocities = FIRST_SPEED_SD_M_S * self._noise()
         self._elapsed_s = 0.0
         self._velocity_variance = self._position_variance = np.zeros(PARTICLES)
+        self.restart(position, position_sd_m)
+
+    def restart(self, position: complex, position_sd_m: float) -> None:
+        self.positions = position + position_sd_m * self._noise()
+        self._velocities = FIRST_SPEED_SD_M_S * self._noise()
 
     @property
     def position(self) -> complex:
@@ -62,8 +65,12 @@ class ParticleFilter:
         self._shift(gain * (measured - self.positions) + np.sqrt(gain) * sd_m * self._noise())
 
     def diffuse(self) -> None:
-        self._shift(np.sqrt(self._position_variance) * self._noise())
-        self._velocities *= math.exp(-self._elapsed_s / HIDDEN_SLOWING_S)
+        """Whoever is about still stays so for a while, as a frozen person does; the others wander."""
+        slow = np.abs(self._velocities) < STILL_M_S
+        stays = slow & (self._rng.random(PARTICLES) > self._elapsed_s / STAYS_S)
+        self._shift(np.where(stays, 0, np.sqrt(self._position_variance) * self._noise()))
+        self._velocities[slow] += FIRST_SPEED_SD_M_S * self._noise()[slow]
+        self._velocities[stays] = 0
 
     def resample(self, weights: Floats) -> None:
         """Systematic resampling, which changes nothing if the weights are equal."""

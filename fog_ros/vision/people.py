@@ -22,11 +22,13 @@ CONFIRM_S = 0.15
 MOVED_M = 0.35
 STIRRED_M = 0.1
 LEAST_LIKELIHOOD = 1e-3  # per m²; a figure less likely than this is somebody else
+SURPRISE_SHARE = 0.05
+STRANGER_ODDS, STRANGER_S = 0.001, 1.5
 COLOUR_SD = 25.0
 # Without its figure, a track loses this much of its log-odds a second where it should be seen, or has left.
 MISSED_PER_S, LEFT_PER_S = 8.0, 12.0
 ENDS_AT = 4.0
-VAGUEST_M = 0.45  # a hidden track is reported only while its position is known this well
+VAGUEST_M = 0.3  # a hidden track is reported only while its position is known this well
 MOST_TRACKS = 24
 
 
@@ -39,12 +41,19 @@ class Track:
         self.colour = figure.colour
         self.rises = RiseDetector()
         self.left = False
-        self.born_at = self.rested_at = self.filter.position
+        self.strangers: list[complex] = []  # nobody's figures that were last seen together with this person
+        self.born_at = self.rested_at = self.seen_at = self.filter.position
         self.shaped_s = self.hidden_s = self.still_s = self.doubt = 0.0
 
     def likelihood(self, figure: Figure) -> float:
         """Of the figure's place, height and colour."""
-        place = self.filter.likelihoods(complex(*figure.position), _position_sd_m(figure)).mean()
+        position = complex(*figure.position)
+        place, gap_m = self._foreseen(figure), abs(position - self.seen_at)
+        if self.hidden_s and not self.left:  # unseen, people do what no particle did
+            variance = (0.3 + 0.5 * self.hidden_s) ** 2
+            place += SURPRISE_SHARE * math.exp(-0.5 * gap_m**2 / variance) / (2 * math.pi * variance)
+        if self.hidden_s < STRANGER_S and any(2 * abs(position - other) < gap_m for other in self.strangers):
+            place *= STRANGER_ODDS
         taller = figure.top_m - self.height_m
         if math.isnan(taller) or (taller < 0 and not figure.top_in_view):
             height = 0.5
@@ -52,11 +61,15 @@ class Track:
             height = 0.05 + 0.95 * math.exp(-0.5 * (taller / 0.07) ** 2)
         unlike = math.dist(figure.colour, self.colour) if figure.colour.any() and self.colour.any() else 0.0
         colour = 0.02 + 0.98 * math.exp(-0.5 * (unlike / COLOUR_SD) ** 2)
-        return float(place) * height * colour * min(1.0, figure.area_m2 / BIRTH_AREA_M2)
+        return place * height * colour * min(1.0, figure.area_m2 / BIRTH_AREA_M2)
 
     def follow(self, figure: Figure, elapsed_s: float) -> None:
+        self.seen_at = complex(*figure.position)
+        if self.hidden_s and self._foreseen(figure) < SURPRISE_SHARE:
+            self.filter.restart(self.seen_at, _position_sd_m(figure))
+        else:
+            self.filter.correct(self.seen_at, _position_sd_m(figure))
         self.figure, self.hidden_s, self.doubt = figure, 0.0, 0.0
-        self.filter.correct(complex(*figure.position), _position_sd_m(figure))
         if figure.top_in_view:
             gain = 1 - math.exp(-elapsed_s / (0.08 if figure.area_m2 > BIRTH_AREA_M2 else 1.0))
             change = figure.top_m - self.height_m
@@ -90,6 +103,9 @@ class Track:
         self.filter.resample(survival)
         self.left = bool(present.mean() < 0.5)
 
+    def _foreseen(self, figure: Figure) -> float:
+        return float(self.filter.likelihoods(complex(*figure.position), _position_sd_m(figure)).mean())
+
     @property
     def reported(self) -> bool:
         if self.figure is not None:
@@ -115,16 +131,21 @@ class People:
             track.filter.predict(elapsed_s)
         free = [figure for figure in figures if figure.top_m > settings.height_cut_m + 0.1]
         # Known people choose first, so that a newborn track cannot take their figure.
-        for confirmed in (True, False):
-            tracks = [track for track in self.tracks if (track.id > 0) == confirmed]
-            matches = _match(tracks, free)
-            for index, track in enumerate(tracks):
-                if index in matches:
-                    track.follow(free[matches[index]], elapsed_s)
-                else:
-                    track.coast(depth, view, elapsed_s, settings.range_m)
-            free = [figure for index, figure in enumerate(free) if index not in matches.values()]
-        self.tracks = [track for track in self.tracks if _lives(track, settings)]
+        known, newborn = (
+            [track for track in self.tracks if bool(track.id) == is_known] for is_known in (True, False)
+        )
+        free, missed = _share_out(known, free, elapsed_s)
+        for track in known:
+            if track in missed:
+                track.coast(depth, view, elapsed_s, settings.range_m)
+            else:
+                track.strangers = [complex(*figure.position) for figure in free]
+        free, stillborn = _share_out(newborn, free, elapsed_s)
+        self.tracks = [
+            track
+            for track in self.tracks
+            if track not in stillborn and track.doubt < ENDS_AT and track.hidden_s < settings.hidden_s
+        ]
         for track in self.tracks:
             if not track.id:
                 self._try_to_confirm(track, elapsed_s, settings)
@@ -157,10 +178,17 @@ def _could_be_new(figure: Figure, settings: TrackerSettings) -> bool:
     return tall and figure.body_shaped and figure.area_m2 > BIRTH_AREA_M2
 
 
-def _lives(track: Track, settings: TrackerSettings) -> bool:
-    if not track.id:
-        return track.figure is not None
-    return track.doubt < ENDS_AT and track.hidden_s < settings.hidden_s
+def _share_out(
+    tracks: list[Track], figures: list[Figure], elapsed_s: float
+) -> tuple[list[Figure], list[Track]]:
+    """Has each track follow its figure. Returns the figures and the tracks that remain."""
+    matches = _match(tracks, figures)
+    for track, figure in matches.items():
+        tracks[track].follow(figures[figure], elapsed_s)
+    return (
+        [figure for index, figure in enumerate(figures) if index not in matches.values()],
+        [track for index, track in enumerate(tracks) if index not in matches],
+    )
 
 
 def _match(tracks: Sequence[Track], figures: Sequence[Figure]) -> dict[int, int]:
@@ -169,7 +197,7 @@ def _match(tracks: Sequence[Track], figures: Sequence[Figure]) -> dict[int, int]
         return {}
     gains = np.zeros((len(tracks), len(figures)))
     for row, track in enumerate(tracks):
-        place, reach = track.filter.position, 1.0 + 4 * track.filter.position_sd_m
+        place, reach = track.filter.position, 1.0 + 4 * track.filter.position_sd_m + 2 * track.hidden_s
         for column, figure in enumerate(figures):
             if abs(complex(*figure.position) - place) < reach:
                 gains[row, column] = math.log(max(track.likelihood(figure) / LEAST_LIKELIHOOD, 1.0))

@@ -71,8 +71,9 @@ class PersonTracker:
     @property
     def warning(self) -> str:
         """Why the positions may be wrong; empty if nothing is known against them."""
-        knocked = "the whole view has changed: if the camera was turned, check its place in the site's config"
-        return self._calibrator.warning or (knocked if self._knocked else "")
+        if self._knocked:
+            return "the whole view has changed: if the camera was turned, check its place and its calibration"
+        return self._calibrator.warning
 
     def scene_map(self) -> SceneMap | None:
         if self._background is None or self.view is None:
@@ -92,7 +93,8 @@ class PersonTracker:
         settings = self._settings
         changes = self._background.compare(depth, view)
         plan = plan_view(depth, colour, changes, view, settings.height_cut_m, settings.range_m)
-        self._people.update(find_figures(plan, view.position), depth, view, elapsed_s, settings)
+        sight = self._background.blocked(depth)
+        self._people.update(find_figures(plan, view.position), sight, view, elapsed_s, settings)
         tracks = [track for track in self._people.tracks if track.reported]
         seen = [track for track in tracks if track.figure is not None]
         pixel_figures = label_pixels(plan, [track.figure for track in seen if track.figure])
