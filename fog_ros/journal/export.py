@@ -13,7 +13,7 @@ _EPOCH = datetime(1970, 1, 1, tzinfo=timezone.utc)
 
 
 def export_tables(journal: JournalReader, people: list[str], directory: Path) -> dict[str, int]:
-    """Returns each file's name and number of rows. A spreadsheet would round nanoseconds, so times are text."""
+    """Returns the rows of each file. A spreadsheet would round nanoseconds, so times are text."""
     counts = {}
     for table in TIME_COLUMNS:
         columns = [name for name in journal.columns(table) if name != "profile_m"]

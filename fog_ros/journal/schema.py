@@ -25,8 +25,8 @@ MIGRATIONS = (
         UNIQUE (person, foot, start_ns)
     );
     CREATE TABLE episodes (
-        person TEXT NOT NULL, onset_ns INTEGER NOT NULL, end_ns INTEGER NOT NULL, detected_ns INTEGER NOT NULL,
-        peak_probability REAL, kind TEXT NOT NULL, evidence TEXT NOT NULL,
+        person TEXT NOT NULL, onset_ns INTEGER NOT NULL, end_ns INTEGER NOT NULL,
+        detected_ns INTEGER NOT NULL, peak_probability REAL, kind TEXT NOT NULL, evidence TEXT NOT NULL,
         place TEXT NOT NULL, x_m REAL, y_m REAL,
         UNIQUE (person, onset_ns)
     );
@@ -54,9 +54,7 @@ def version_of(database: sqlite3.Connection, path: Path) -> int:
     ):
         raise InputError(f"{path} is a database, but not a fog_ros journal")
     if version > len(MIGRATIONS):
-        raise InputError(
-            f"{path} is a journal of version {version}, and this fog_ros knows up to {len(MIGRATIONS)}: upgrade it"
-        )
+        raise InputError(f"{path} is a journal of version {version}, which needs a newer fog_ros")
     return int(version)
 
 
