@@ -15,19 +15,20 @@ from fog_ros.evaluation.boosting import export_trees, fit_booster
 from fog_ros.evaluation.decisions import decide, hybrid_probability
 from fog_ros.evaluation.metrics import scored_bins
 from fog_ros.evaluation.walks import Walk
-from fog_ros.freezing.features import BIN_S, GAIT_FEATURES
-from fog_ros.freezing.hybrid import ALERT_S, SINCE_WALKING, hybrid_rule
+from fog_ros.freezing.features import GAIT_FEATURES
+from fog_ros.freezing.hybrid import hybrid_rule, is_alert
 from fog_ros.freezing.model import HybridModel, Trees
+from fog_ros.freezing.swings import BIN_S
 
 # A strong penalty spreads the weight over features that say the same, which carries over to other people.
 PENALTY = 0.2  # for each bin, on standardised features
 SPECIFICITY = 0.87  # of the operating point, on people who were left out
-LOWEST_THRESHOLD = 0.3  # below it the trees no longer keep stops quiet
+LOWEST_THRESHOLD = 0.2  # below it the trees no longer keep stops quiet
 FEWEST_BINS = 50
 
 # Weights of a bin for the trees. A patient who is not frozen is still trying to walk.
 FROZEN_WEIGHT, WALKING_PATIENT_WEIGHT, SIMULATED_FREEZE_WEIGHT = 1.0, 0.3, 0.3
-SIMULATED_STOP_WEIGHT, REAL_STOP_WEIGHT = 0.4, 6.0
+SIMULATED_STOP_WEIGHT, REAL_STOP_WEIGHT = 0.6, 6.0
 CERTAIN_WEIGHT = 1.5  # lighter bins are sampled
 
 
@@ -98,7 +99,7 @@ def _alert_bins(walks: Sequence[Walk], groups: Sequence[int]) -> _Bins:
     parts = []
     for walk, group in zip(walks, groups, strict=True):
         for features in walk.features.swapaxes(0, 1):
-            kept = walk.labelled & (features[:, SINCE_WALKING] < ALERT_S)
+            kept = walk.labelled & is_alert(features)
             parts.append((features[kept], walk.frozen[kept], np.full(kept.sum(), group)))
     return _Bins(*(np.concatenate(values) for values in zip(*parts, strict=True)))
 

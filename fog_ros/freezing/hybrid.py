@@ -8,28 +8,29 @@ import math
 import numpy as np
 from numpy.typing import NDArray
 
-from fog_ros.core.imu import Floats
+from fog_ros.core.imu import Floats, Mask
 from fog_ros.core.kernels import inline_kernel, kernel
 from fog_ros.freezing.episodes import EpisodeRule
 from fog_ros.freezing.features import FEATURES
 from fog_ros.freezing.model import HybridModel
 
-RELEASE_SHARE = 0.75  # of the threshold, at which an episode ends
-SMOOTHING = 0.4  # the newest bin's weight
-ALERT_S = 300.0  # nothing is a freeze this long after the last full stride
-CONVICTION_GAIN = 0.2
-CONVICTION_KEPT = 0.999  # each bin, while the foot still stirs
-CONVICTION_KEPT_SETTLED = 0.9
-SETTLED_S = 4.0
+RELEASE_SHARE = 0.7  # of the threshold, at which an episode ends
+SMOOTHING = 0.6  # the newest bin's weight
+CONVICTION_GAIN, CONVICTION_KEPT = 0.2, 0.999  # for each bin
+# Until the foot walks again, nothing is a freeze after so long without a full stride, or without a stir.
+ALERT_S, SETTLED_S = 300.0, 6.0
 
-SINCE_WALKING, _REST, _STILLNESS = (
-    FEATURES.index(name) for name in ("since_walking_s", "rest_s", "longest_stillness_s")
-)
+_SINCE_WALKING, _STILLNESS = FEATURES.index("since_walking_s"), FEATURES.index("longest_stillness_s")
 _ENTRY, _CONVICTION, _PROBABILITY = range(3)
 
 
 def hybrid_rule(threshold: float) -> EpisodeRule:
     return EpisodeRule(threshold, RELEASE_SHARE * threshold, either_foot=False)
+
+
+def is_alert(features: Floats) -> Mask:
+    """The rows in which a freeze is thought possible at all."""
+    return (features[:, _SINCE_WALKING] < ALERT_S) & (features[:, _STILLNESS] < SETTLED_S)
 
 
 class HybridScorer:
@@ -80,7 +81,7 @@ def _score(
     for k in range(len(features)):
         row = features[k]
         breakdown = involuntary = 0.0
-        if row[SINCE_WALKING] < ALERT_S:
+        if row[_SINCE_WALKING] < ALERT_S and row[_STILLNESS] < SETTLED_S:
             log_odds = bias
             for column in range(len(weights)):
                 log_odds += weights[column] * row[column]
@@ -88,10 +89,9 @@ def _score(
             involuntary = _logistic(sum_of_trees(row, feature, split, leaf))
 
         # Deep in an akinetic freeze a foot looks like one at rest, so how the freeze began is remembered
-        # until the foot walks again or settles.
+        # until the foot walks again.
         memory[_ENTRY] += CONVICTION_GAIN * (breakdown * involuntary - memory[_ENTRY])
-        settled = min(row[_REST], row[_STILLNESS]) >= SETTLED_S
-        kept = 0.0 if row[SINCE_WALKING] == 0.0 else CONVICTION_KEPT_SETTLED if settled else CONVICTION_KEPT
+        kept = CONVICTION_KEPT if row[_SINCE_WALKING] else 0.0
         memory[_CONVICTION] = max(kept * memory[_CONVICTION], memory[_ENTRY])
         now = breakdown * max(involuntary, memory[_CONVICTION])
         memory[_PROBABILITY] += SMOOTHING * (now - memory[_PROBABILITY])
