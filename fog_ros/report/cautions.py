@@ -39,8 +39,8 @@ def _coverage(duration_s: float, known_s: float) -> list[str]:
         return ["There were too few usable samples to judge any part of this recording."]
     if unknown_s > max(1.5, NOTABLE_SHARE * duration_s):
         return [
-            f"For {duration(unknown_s)} ({percent(100 * unknown_s / duration_s)} of the recording) there was no "
-            "usable data. That time counts neither as frozen nor as not frozen."
+            f"For {duration(unknown_s)} ({percent(100 * unknown_s / duration_s)} of the recording) "
+            "there was no usable data. That time counts neither as frozen nor as not frozen."
         ]
     return []
 

@@ -34,5 +34,5 @@ def episode_context(episodes: list[ListedEpisode]) -> dict[str, object]:
         "total": len(episodes),
         "longest_s": max((each.duration_s for each in episodes), default=0.0),
         "kinds": breakdown((each.kind.capitalize(), each.duration_s) for each in episodes),
-        "places": breakdown((each.place or "Elsewhere", each.duration_s) for each in episodes if located),
+        "places": breakdown((each.place, each.duration_s) for each in episodes if located),
     }

@@ -50,10 +50,18 @@ def gait_rows(gait: dict[str, Any]) -> list[dict[str, Any]]:
     return rows
 
 
-def both_feet(gait: dict[str, Any], name: str) -> float | None:
-    """The mean over the steady strides of both feet."""
-    feet = _measured(gait, name).values()
-    return sum(each["mean"] * each["n"] for each in feet) / sum(each["n"] for each in feet) if feet else None
+def headline_means(gait: dict[str, Any]) -> dict[str, float | None]:
+    """Speed and stride length over the steady strides of both feet."""
+    means = {}
+    for name in ("speed_m_s", "stride_length_m"):
+        feet = _measured(gait, name).values()
+        strides = sum(foot["n"] for foot in feet)
+        means[name] = sum(foot["mean"] * foot["n"] for foot in feet) / strides if strides else None
+    return means
+
+
+def stride_profiles(gait: dict[str, Any]) -> dict[str, Any]:
+    return {foot: each["profile"] for foot, each in gait["feet"].items() if each["profile"]}
 
 
 def _measured(gait: dict[str, Any], name: str) -> dict[str, dict[str, Any]]:

@@ -21,7 +21,7 @@ REPORT_FILE = "report.html"
 
 
 def render(template: str, scripts: Sequence[str], data: Any, connects: bool = False, **context: Any) -> str:
-    """`data` goes to the scripts, `context` to the template. Only a page that `connects` may reach its server."""
+    """`data` goes to the scripts, `context` to the template. A page that `connects` may ask its server."""
     own = "\n".join((ASSETS / name).read_text(encoding="utf-8") for name in ("charts.js", *scripts))
     sources = [_plotly(), f'"use strict";\n{own}']
     policy = (

@@ -11,7 +11,7 @@ from fog_ros.core.imu import Floats, Table
 from fog_ros.report import wording
 from fog_ros.report.cautions import cautions
 from fog_ros.report.episode_table import ListedEpisode, episode_context
-from fog_ros.report.gait_table import both_feet, gait_rows
+from fog_ros.report.gait_table import gait_rows, headline_means, stride_profiles
 from fog_ros.report.lanes import pack_lanes
 from fog_ros.report.page import drawing_from, render, save
 from fog_ros.report.route import route
@@ -43,12 +43,12 @@ def write_report(directory: Path, labels: LabelledFreezes | None = None) -> Path
             "cues": _cue_spans(cues, summary["duration_s"]),
             "labels": labels and labels.frozen_s.round(2).tolist(),
             "unscored": labels.unscored_s.round(2).tolist() if labels else [],
-            "profiles": {foot: each["profile"] for foot, each in gait["feet"].items() if each["profile"]},
+            "profiles": stride_profiles(gait),
             "route": route(directory, summary, episodes),
         }
         html = render(
             "recording.html",
-            ("lanes.js", "overview.js", "timeline.js", "plan.js", "recording.js"),
+            ("lanes.js", "overview.js", "timeline.js", "plan.js", "profiles.js", "recording.js"),
             data,
             summary=summary,
             drawn=data,
@@ -56,7 +56,7 @@ def write_report(directory: Path, labels: LabelledFreezes | None = None) -> Path
             cautions=cautions(summary),
             episodes=episode_context(_listed(episodes, axis)),
             gait_rows=gait_rows(gait),
-            means={name: both_feet(gait, name) for name in ("speed_m_s", "stride_length_m")},
+            means=headline_means(gait),
             labels=labels and _compare(labels, spans),
             changed_settings=_changed_settings(summary["settings"]),
         )

@@ -16,11 +16,11 @@ LONGEST_FOOT_PATH_S = 1800.0  # by then a foot's heading has drifted too far to 
 
 def route(directory: Path, summary: dict[str, Any], episodes: Table) -> dict[str, Any] | None:
     """What plan.js draws, or None where nothing is known of places."""
-    home = summary.get("home")
+    home, lengths_s = summary.get("home"), episodes["end_s"] - episodes["onset_s"]
     poses = _positions(directory / "pose.csv") if (directory / "pose.csv").exists() else np.empty((0, 3))
     if np.isfinite(poses[:, 1]).any():
         spots = np.column_stack([episodes["x_m"], episodes["y_m"]])
-        return {"home": home, "foot": None, "path": _lines(poses), "freezes": freeze_marks(spots, episodes)}
+        return {"home": home, "foot": None, "path": _lines(poses), "freezes": freeze_marks(spots, lengths_s)}
     feet = summary["gait"]["feet"]
     if not feet or summary["duration_s"] > LONGEST_FOOT_PATH_S:
         return None
@@ -29,16 +29,14 @@ def route(directory: Path, summary: dict[str, Any], episodes: Table) -> dict[str
     if len(stances) < 2:
         return None
     before = (np.searchsorted(stances[:, 0], episodes["onset_s"], "right") - 1).clip(0)
-    freezes = freeze_marks(stances[before, 1:], episodes)
+    freezes = freeze_marks(stances[before, 1:], lengths_s)
     return {"home": None, "foot": foot, "path": _lines(stances), "freezes": freezes}
 
 
-def freeze_marks(spots: Floats, episodes: Table) -> list[dict[str, float]]:
+def freeze_marks(spots: Floats, lengths_s: Floats) -> list[dict[str, float]]:
     return [
-        {"number": index + 1, "x": round(x, 2), "y": round(y, 2), "duration_s": round(length_s, 1)}
-        for index, ((x, y), length_s) in enumerate(
-            zip(spots.tolist(), (episodes["end_s"] - episodes["onset_s"]).tolist(), strict=True)
-        )
+        {"number": number, "x": x, "y": y, "duration_s": length_s}
+        for number, (x, y, length_s) in enumerate(np.column_stack([spots, lengths_s]).round(2).tolist(), 1)
         if np.isfinite(x + y)
     ]
 

@@ -1,0 +1,50 @@
+// Draws the pages of `fog-ros evaluate`.
+const DASHES = ["solid", "6px,3px", "2px,2px", "9px,2px,2px,2px", "12px,4px"];
+const methodLine = (k) => ({ color: colour(`method-${k % 5}`), width: k ? 1.6 : 2.6, dash: DASHES[k % 5] });
+
+function unitSquare(node, traces, xTitle, yTitle) {
+  const scale = (title) => axis({ title, range: [-0.02, 1.02], dtick: 0.2 });
+  const diagonal = { type: "line", x0: 0, y0: 0, x1: 1, y1: 1, layer: "below", line: { color: colour("zvei"), width: 1 } };
+  plot(node, traces, { height: Math.min(node.clientWidth - 12, 400), xaxis: scale(xTitle), yaxis: scale(yTitle), shapes: [diagonal] });
+}
+
+function drawRoc(node) {
+  const traces = DATA.curves.flatMap(({ name, roc, sensitivity, specificity }, k) => {
+    const shared = { name: plain(name), hovertemplate: "%{y:.0%} found at %{x:.0%} false" };
+    const marker = { color: methodLine(k).color, size: 10, line: { color: "#fff", width: 1.5 } };
+    return [
+      { ...shared, x: roc.false_positive_rate, y: roc.true_positive_rate, mode: "lines", line: methodLine(k) },
+      { ...shared, x: [1 - specificity], y: [sensitivity], mode: "markers", marker },
+    ];
+  });
+  unitSquare(node, traces, "1 − specificity", "Sensitivity");
+}
+
+function drawCalibration(node) {
+  const traces = DATA.curves.map(({ name, calibration: { predicted, observed, bins } }, k) => ({
+    name: plain(name), x: predicted, y: observed, customdata: bins, mode: "lines+markers", line: methodLine(k), marker: { size: 5 },
+    hovertemplate: "%{y:.0%} frozen at %{x:.2f}, in %{customdata} decisions",
+  }));
+  unitSquare(node, traces, "Probability given", "Share labelled frozen");
+}
+
+function drawAgreement(node, { x, y, names, bias, limits, reach, unit, x_title }) {
+  const across = { xref: "paper", x0: 0, x1: 1, layer: "below" };
+  const shapes = [{ ...across, type: "line", y0: bias, y1: bias, line: { color: colour("left"), width: 1.5 } }];
+  if (limits.length) shapes.push({ ...across, type: "rect", y0: limits[0], y1: limits[1], fillcolor: faint(colour("left"), 0.1), line: { width: 0 } });
+  const dots = {
+    x, y, text: names.map(plain), mode: "markers", marker: { color: faint(colour("ink"), 0.6), size: x.length > 200 ? 3 : 6 },
+    hovertemplate: `${names.length ? "%{text}: " : ""}%{y:+.1f} ${unit}<extra></extra>`,
+  };
+  plot(node, [dots], {
+    height: 220,
+    shapes,
+    xaxis: axis({ title: x_title, showgrid: false, nticks: 6 }),
+    yaxis: axis({ title: `Difference, ${unit}`, range: [-reach, reach], zeroline: true, zerolinecolor: colour("zvei") }),
+  });
+}
+
+drawing("roc", drawRoc);
+drawing("calibration", drawCalibration);
+DATA.agreement.forEach((each, index) => drawing(`agreement-${index}`, (node) => drawAgreement(node, each)));
+finished();

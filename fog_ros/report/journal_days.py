@@ -1,0 +1,110 @@
+"""One person's journal, cut into the days of this machine's time zone."""
+
+from dataclasses import dataclass
+from datetime import date, datetime, time, timedelta
+from typing import Any
+
+import numpy as np
+
+from fog_ros.core.imu import FEET, NS_PER_S, Stamps, Table
+from fog_ros.core.person import Episode
+from fog_ros.gait.summary import GaitSummary
+from fog_ros.journal.queries import JournalReader
+from fog_ros.journal.schema import MINUTE_NS
+
+HOURS = 24
+LEAST_IN_HOUR_S = 300  # with less data, an hour's share says too little
+
+
+@dataclass(frozen=True)
+class Day:
+    """An episode belongs wholly to the day on which it began."""
+
+    date: date
+    minutes: Table  # of MINUTE
+    episodes: list[Episode]
+    cues: int
+    walking_ns: Stamps  # the minutes in which a stride began
+    gait: dict[str, Any]  # as GaitSummary gives it
+
+
+def read_days(
+    journal: JournalReader, person: str, first: date, count: int
+) -> tuple[list[Day], dict[str, Any]]:
+    """The days, and the gait of all of them together."""
+    days, together = [], GaitSummary()
+    for when in (first + timedelta(offset) for offset in range(count)):
+        span = _midnight_ns(when), _midnight_ns(when + timedelta(1))
+        gait, starts = GaitSummary(), []
+        for foot in FEET:
+            strides = journal.strides(person, foot, span)
+            gait.add(foot, strides)
+            together.add(foot, strides)
+            starts.append(strides["start_ns"] // MINUTE_NS * MINUTE_NS)
+        cues = sum(cue.active for cue in journal.cues(person, span))
+        minutes, episodes = journal.minutes(person, span), journal.episodes(person, span)
+        days.append(
+            Day(when, minutes, episodes, cues, np.unique(np.concatenate(starts)), gait.result(span[0]))
+        )
+    return days, together.result(_midnight_ns(first))
+
+
+def local_time(stamp_ns: int) -> datetime:
+    return datetime.fromtimestamp(stamp_ns // NS_PER_S)
+
+
+def length_s(episode: Episode) -> float:
+    return (episode.end_ns - episode.onset_ns) / NS_PER_S
+
+
+def freezing_of(days: list[Day]) -> dict[str, Any]:
+    """As in summary.json."""
+    lengths = [length_s(episode) for day in days for episode in day.episodes]
+    known_s = sum(float(day.minutes["known_s"].sum()) for day in days)
+    return {
+        "episodes": len(lengths),
+        "frozen_s": sum(lengths),
+        "longest_s": max(lengths, default=0.0),
+        "known_s": known_s,
+        "percent_time_frozen": min(100.0, 100 * sum(lengths) / known_s) if known_s else None,
+        "cues": sum(day.cues for day in days),
+    }
+
+
+def percent_frozen_by_hour(days: list[Day]) -> list[float | None]:
+    known_s, frozen_s = [0.0] * HOURS, [0.0] * HOURS
+    for day in days:
+        for start_ns, seconds in day.minutes[["start_ns", "known_s"]].tolist():
+            known_s[local_time(start_ns).hour] += seconds
+        for episode in day.episodes:
+            frozen_s[local_time(episode.onset_ns).hour] += length_s(episode)
+    return [
+        min(100.0, 100 * frozen / known) if known >= LEAST_IN_HOUR_S else None
+        for frozen, known in zip(frozen_s, known_s, strict=True)
+    ]
+
+
+def day_strip(day: Day) -> dict[str, list[Any]]:
+    """Positions and widths in percent of the clock's 24 hours."""
+    with_data = day.minutes["start_ns"][day.minutes["known_s"] > 0]
+    return {
+        "resting": _runs(with_data),
+        "walking": _runs(day.walking_ns),
+        "episodes": sorted({_of_day(episode.onset_ns) for episode in day.episodes}),
+    }
+
+
+def _runs(minutes_ns: Stamps) -> list[tuple[float, float]]:
+    # By the clock, so that a day on which it changes lines up with the others.
+    minutes = np.unique([60 * when.hour + when.minute for when in map(local_time, minutes_ns.tolist())])
+    runs = np.split(minutes, np.flatnonzero(np.diff(minutes) > 1) + 1)
+    return [(round(run[0] / 14.4, 2), round(len(run) / 14.4, 2)) for run in runs if len(run)]
+
+
+def _of_day(stamp_ns: int) -> float:
+    when = local_time(stamp_ns)
+    return round((60 * when.hour + when.minute) / 14.4, 2)
+
+
+def _midnight_ns(when: date) -> int:
+    return int(datetime.combine(when, time()).timestamp()) * NS_PER_S

@@ -1,0 +1,73 @@
+"""Labelled freezes to draw beside the detected ones."""
+
+from pathlib import Path
+
+import numpy as np
+
+from fog_ros.core.errors import InputError
+from fog_ros.core.imu import NS_PER_S, Floats
+from fog_ros.evaluation.labels import SUFFIXES, cut_name, read_freezes
+from fog_ros.recordings.reading import open_recording
+from fog_ros.recordings.recording import Labels, ReadOptions
+from fog_ros.report.recording_page import LabelledFreezes
+
+LABEL_COLUMN = "freeze_label"
+LARGEST_TABLE_BYTES = 20_000_000  # anything larger is a recording
+SAME_LENGTH_S = 1.0
+
+
+def read_labels(path: Path, tier: str | None, name: str, duration_s: float) -> LabelledFreezes:
+    """From a table of intervals or an ELAN file, or else from a recording's label column."""
+    if not path.is_file():
+        raise InputError(f"{path}: no such file of labels")
+    try:
+        labels = _from_recording(path, name, duration_s) if _is_recording(path) else None
+    except InputError as error:
+        raise InputError(f"--labels: {error}") from None
+    labels = labels or LabelledFreezes(path.name, _from_table(path, tier, name))
+    if len(labels.frozen_s) and labels.frozen_s[0, 0] > duration_s:
+        raise InputError(
+            f"every label in {path} lies after the end of {name}; times are seconds from its start"
+        )
+    return labels
+
+
+def _is_recording(path: Path) -> bool:
+    try:
+        open_recording([path], ReadOptions())
+    except InputError:
+        return path.stat().st_size > LARGEST_TABLE_BYTES or path.suffix.lower() not in SUFFIXES
+    return True
+
+
+def _from_recording(path: Path, name: str, duration_s: float) -> LabelledFreezes:
+    recording = open_recording([path], ReadOptions(label_column=LABEL_COLUMN))
+    last_ns = max(
+        int(raw.stamp_ns.max()) for chunk in recording.chunks() for raw in chunk.values() if len(raw)
+    )
+    length_s = (last_ns - recording.origin_ns) / NS_PER_S
+    if recording.name != name and abs(length_s - duration_s) > SAME_LENGTH_S:
+        raise InputError(
+            f"{path} lasts {length_s:.0f} s, so it is not {name}, which lasts {duration_s:.0f} s"
+        )
+    labels = recording.labels or Labels()
+    frozen_s, unscored_s = (
+        (each - recording.origin_ns) / NS_PER_S for each in (labels.frozen, labels.unscored)
+    )
+    return LabelledFreezes(path.name, frozen_s, unscored_s)
+
+
+def _from_table(path: Path, tier: str | None, name: str) -> Floats:
+    freezes = read_freezes(path, tier)
+    if tier is not None and not freezes:
+        raise InputError(f"{path} has no freeze on a tier named {tier!r}")
+    own = [freeze for freeze in freezes if freeze.recording in ("", cut_name(name))]
+    if freezes and not own:
+        raise InputError(f"{path} labels {freezes[0].recording}, and nothing of {name}")
+    merged: list[list[float]] = []
+    for start_s, end_s in sorted((each.start_s, each.end_s) for each in own if each.end_s > each.start_s):
+        if merged and start_s <= merged[-1][1]:
+            merged[-1][1] = max(merged[-1][1], end_s)
+        else:
+            merged.append([start_s, end_s])
+    return np.array(merged).reshape(-1, 2)
