@@ -19,7 +19,7 @@ NS_PER_DAY = 86_400 * NS_PER_S
 
 
 class _Freeze(Settings):
-    stamp_ns: int = Field(ge=0, lt=2**63)
+    stamp_ns: int = Field(ge=-(2**63), lt=2**63)
     x_m: float
     y_m: float
 

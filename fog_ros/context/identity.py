@@ -1,53 +1,68 @@
-"""Which of the tracked people wears the sensors. Takač et al. (2013) name this step without a method."""
+"""Which of the tracked people wears the sensors. Takač et al. (2013) name this step without a method.
 
+Evidence is a log likelihood ratio: this track is the wearer's, against that of some other person.
+"""
+
+import math
 from collections.abc import Sequence
+
+import numpy as np
 
 from fog_ros.context.odometry import FootOdometry
 from fog_ros.context.roster import Person
-from fog_ros.context.trail import Match, match
+from fog_ros.context.trail import Match, match, smoothed
 
-LEAST_BINS = 12
-LEAST_EXTENT_M = 1.5
-OVERRULING_EXTENT_M = 3.0  # a match must be this long, and twice as close, to overrule dead reckoning
-RIVAL_RATIO = 2.0  # anyone else must fit this many times worse
+LEAST_EXTENT_M = 0.6
+FULL_BINS = 20  # a shorter overlap counts in proportion
+NAMING, OVERRULING = 2.5, 5.0  # the evidence that names a person, and that does so against dead reckoning
+LEAD_SHARE = 0.6  # of that evidence, ahead of everyone else
+DOUBT_MEMORY = 0.993  # a half-life of ten seconds, since trackers swap people
+LEANS_M = (0.0, 0.08, 0.16)
 REFUTED_RATIO = 2.5  # of the tolerance
 GATE_M = 0.45  # around the dead-reckoned position, plus two of its standard deviations
 
+# Misfits are log-normal. A stranger's grows with how much the wearer walks and turns.
+WEARER_LOG_SD, STRANGER_LOG_SD = 0.45, 0.75
+WEARER_TURN_RAD = 0.12
+WORST_TURN_RAD = 1.0  # a body that is taken back to front counts no more than this
+LEAST_TURN_EVIDENCE = -1.5  # so that a poor static heading delays the naming and does not prevent it
+
 
 def match_foot(foot: FootOdometry, person: Person) -> Match:
-    return match(foot.trail.smoothed(foot.cycle_bins), person.trail.smoothed(foot.cycle_bins))
-
-
-def residual_m(feet: Sequence[FootOdometry], person: Person) -> float:
-    """Of the foot that fits best, so that one bad sensor does not lose the patient; 0 without evidence."""
-    matches = [match_foot(foot, person) for foot in feet]
-    return min((each.residual_m for each in matches if each.bins), default=0.0)
-
-
-def by_motion(
-    feet: Sequence[FootOdometry], people: Sequence[Person], tolerance_m: float, overruling: bool
-) -> Person | None:
-    """The one whose path has the shape and the timing of the feet's, if nobody else's nearly has."""
-    fits = []
-    for person in people:
-        matches = [each for foot in feet if (each := match_foot(foot, person)).bins >= LEAST_BINS]
-        if matches:
-            fits.append((min(matches, key=lambda each: each.residual_m), person))
-    extent, tolerance = (
-        (OVERRULING_EXTENT_M, tolerance_m / 2) if overruling else (LEAST_EXTENT_M, tolerance_m)
+    """A camera sees a stooped person ahead of their feet, which shows in turns: so the lean is fitted."""
+    bins = foot.cycle_bins
+    path, ahead, track = (
+        smoothed(each, bins) for each in (foot.trail.points, foot.facings, person.trail.points)
     )
-    long_enough = [(fit, person) for fit, person in fits if fit.extent_m >= extent and person.visible]
-    if not long_enough:
+    return min((match(path + lean * ahead, track) for lean in LEANS_M), key=lambda each: each.residual_m)
+
+
+def weigh(feet: Sequence[FootOdometry], person: Person, tolerance_m: float) -> None:
+    """Call once a bin. The foot that fits best counts, so that one bad sensor does not lose the patient."""
+    person.fit, evidence = max(
+        ((fit := match_foot(foot, person), _evidence(fit, foot, person, tolerance_m)) for foot in feet),
+        key=lambda pair: (pair[0].bins > 0, pair[1]),
+    )
+    # Someone who is watched for hours will match by chance some time, unless their misfits are remembered.
+    person.doubt = max(DOUBT_MEMORY * person.doubt, min(-evidence - NAMING, 2 * OVERRULING))
+    person.evidence = evidence - person.doubt
+
+
+def by_motion(people: Sequence[Person], needed: float) -> Person | None:
+    """The one who walks and turns as the feet do, if nobody else nearly does."""
+    if not people:
         return None
-    best, chosen = min(long_enough, key=lambda pair: pair[0].residual_m)
-    rival = min((fit.residual_m for fit, person in fits if person is not chosen), default=float("inf"))
-    # A short path fits many people: the tolerance is granted in full only to one of twice the least extent.
-    allowed = tolerance * min(1.0, best.extent_m / (2 * LEAST_EXTENT_M))
-    return chosen if best.residual_m <= allowed and rival >= RIVAL_RATIO * best.residual_m else None
+    best, *rivals = sorted(people, key=lambda person: -person.evidence)
+    leads = not rivals or best.evidence - rivals[0].evidence >= LEAD_SHARE * needed
+    return (
+        best
+        if leads and best.evidence >= needed and best.fit.extent_m >= LEAST_EXTENT_M and best.visible
+        else None
+    )
 
 
 def by_position(
-    feet: Sequence[FootOdometry], people: Sequence[Person], expected: complex, sd_m: float, tolerance_m: float
+    people: Sequence[Person], expected: complex, sd_m: float, tolerance_m: float
 ) -> Person | None:
     """The only one who is where dead reckoning expects the patient, and does not move otherwise."""
     near = [
@@ -55,14 +70,41 @@ def by_position(
         for person in people
         if person.visible
         and abs(person.position - expected) <= GATE_M + 2 * sd_m
-        and residual_m(feet, person) <= 1.5 * tolerance_m
+        and person.fit.residual_m <= 1.5 * tolerance_m
     ]
     return near[0] if len(near) == 1 else None
 
 
-def is_refuted(
-    feet: Sequence[FootOdometry], person: Person, expected: complex, sd_m: float, tolerance_m: float
-) -> bool:
+def is_refuted(person: Person, expected: complex, sd_m: float, tolerance_m: float) -> bool:
     """As when a tracker swaps two people who passed each other."""
     strayed = abs(person.position - expected) > 1.5 * GATE_M + 2 * sd_m
-    return strayed or residual_m(feet, person) > REFUTED_RATIO * tolerance_m
+    return strayed or person.fit.residual_m > REFUTED_RATIO * tolerance_m
+
+
+def _evidence(fit: Match, foot: FootOdometry, person: Person, tolerance_m: float) -> float:
+    of_path = _log_ratio(fit.residual_m, tolerance_m / 2, tolerance_m + 0.1 * fit.extent_m)
+    return of_path * min(1.0, fit.bins / FULL_BINS) + _turn_evidence(foot, person)
+
+
+def _turn_evidence(foot: FootOdometry, person: Person) -> float:
+    """Whether the body's shape turns as the foot does. It tells apart people who barely leave the spot."""
+    differences = person.facings.points * foot.facings.conj()
+    known = np.abs(differences) > 0
+    if not known.any():
+        return 0.0
+    misfit, turning = (
+        float(np.minimum(np.abs(np.angle(each * each.sum().conjugate())), WORST_TURN_RAD).mean())
+        for each in (differences[known], foot.facings[known])
+    )
+    evidence = _log_ratio(misfit, WEARER_TURN_RAD, WEARER_TURN_RAD + 0.1 + 0.7 * turning)
+    return max(evidence, LEAST_TURN_EVIDENCE) * min(1.0, np.count_nonzero(known) / FULL_BINS)
+
+
+def _log_ratio(misfit: float, wearers: float, strangers: float) -> float:
+    """From the median misfit of each. A closer fit than the wearer's usual one proves nothing more."""
+    misfit = max(misfit, wearers)
+    wearer, stranger = (
+        math.log(misfit / wearers) / WEARER_LOG_SD,
+        math.log(misfit / strangers) / STRANGER_LOG_SD,
+    )
+    return (stranger**2 - wearer**2) / 2 + math.log(STRANGER_LOG_SD / WEARER_LOG_SD)

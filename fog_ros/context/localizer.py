@@ -17,6 +17,7 @@ from fog_ros.settings.localizer import LocalizerSettings
 from fog_ros.vision.tracks import TrackFrame
 
 PATIENCE_BINS = 5  # how far the leading foot may get ahead of an input that is waited for
+PROBATION_BINS = 80  # a track that is refuted sooner was never the patient: nothing is reckoned from it
 SILENT_BINS = 20  # an input that is this far behind is not waited for
 
 
@@ -37,6 +38,7 @@ class Localizer:
         self._roster = Roster()
         self._patient: Person | None = None
         self._bin = -1
+        self._tracked_bins = 0
         self.heading_from_waist = False
 
     def configure(self, settings: LocalizerSettings, north_deg: float = 90.0) -> None:
@@ -122,28 +124,36 @@ class Localizer:
         for foot in feet:
             if foot.anchor and foot.anchor.position_sd_m > self._settings.lost_beyond_m:
                 foot.anchor = None
-        reckoned, patient = _dead_reckon(feet), self._patient
-        if (
-            reckoned is None
-            or patient not in people
-            or (patient and identity.is_refuted(feet, patient, *reckoned, tolerance))
-        ):
+        for person in people:
+            identity.weigh(feet, person, tolerance)
+        reckoned, patient = _dead_reckon(feet), self._patient if self._patient in people else None
+        if patient and (reckoned is None or identity.is_refuted(patient, *reckoned, tolerance)):
+            if self._tracked_bins < PROBATION_BINS:
+                self._drop_anchors()
+                reckoned = None
             patient = None
-        if patient is None or not patient.visible:
-            found = identity.by_position(feet, people, *reckoned, tolerance) if reckoned else None
-            if found is None and (found := identity.by_motion(feet, people, tolerance, reckoned is not None)):
-                for foot in self._feet.values():
-                    foot.anchor = None
-            patient = found or patient
+        if reckoned and (patient is None or not patient.visible):
+            patient = identity.by_position(people, *reckoned, tolerance) or patient
+        proven = reckoned is not None and self._tracked_bins >= PROBATION_BINS
+        named = identity.by_motion(people, identity.OVERRULING if proven else identity.NAMING)
+        if named is not None and named is not patient:
+            patient = named
+            self._drop_anchors()
         self._patient = patient
 
+    def _drop_anchors(self) -> None:
+        self._tracked_bins = 0
+        for foot in self._feet.values():
+            foot.anchor = None
+
     def _anchor(self, feet: Sequence[FootOdometry], patient: Person) -> None:
+        self._tracked_bins += 1
         for foot in feet:
             if foot.anchor is None:
                 fit = identity.match_foot(foot, patient)
                 if (
                     fit.extent_m >= identity.LEAST_EXTENT_M
-                    and fit.residual_m <= self._settings.match_tolerance_m
+                    and fit.residual_m <= 1.5 * self._settings.match_tolerance_m
                 ):
                     foot.anchor = Anchor(fit)
             elif not cmath.isnan(seen := patient.trail.mean(foot.cycle_bins)):

@@ -10,7 +10,7 @@ import numpy as np
 from scipy.spatial.transform import Rotation
 
 from fog_ros.context.anchor import Anchor
-from fog_ros.context.trail import Trail
+from fog_ros.context.trail import TRAIL_BINS, Points, Trail
 from fog_ros.core.foot import GaitBatch
 from fog_ros.core.imu import BIN_END, BIN_NS, NS_PER_S, Continuity, Floats
 
@@ -45,10 +45,12 @@ class FootOdometry:
 
     def _restart(self) -> None:
         self.anchor: Anchor | None = None
-        self._facing = Trail()  # unit vectors; 0 until the foot's axes are known
+        self._path = Trail()  # the sensor's
+        self._axes = np.zeros((TRAIL_BINS, 3), complex)  # the sensor's three axes, seen from above
         self._left_axis = np.zeros(3)
         self._stance: FootBin | None = None
-        self.trail = Trail()
+        self.trail = Trail()  # the body's
+        self.facings: Points = np.zeros(TRAIL_BINS, complex)  # unit vectors; 0 until the first stride
 
     def add(self, batch: GaitBatch) -> None:
         imu, navigation = batch.imu, batch.navigation
@@ -97,13 +99,15 @@ class FootOdometry:
 
     @property
     def facing(self) -> complex:
-        return complex(self._facing.points[-1])
+        return complex(self.facings[-1])
 
     @property
     def turn_rate_rad_s(self) -> float:
         bins = self.cycle_bins
-        facing = self._facing.points[-1 - bins :]
-        return float(np.nansum(np.angle(facing[1:] * facing[:-1].conj()))) / (bins * BIN_S)
+        facing = self.facings[-1 - bins :]
+        if not facing.all():
+            return 0.0
+        return float(np.sum(np.angle(facing[1:] * facing[:-1].conj()))) / (bins * BIN_S)
 
     def _take(self, sample: FootBin) -> None:
         if sample.first:
@@ -113,13 +117,12 @@ class FootOdometry:
             self._cycles.append(sample.cycle_time_s)
         if sample.planted:
             self._learn_axis(sample)
+        self._path.append(sample.position)
+        self._axes = np.vstack([self._axes[1:], sample.orientation[0] + 1j * sample.orientation[1]])
         # The axis across the foot stays level through the swing, unlike the one along it.
-        left = complex(*(sample.orientation @ self._left_axis)[:2])
-        facing = -1j * left / abs(left) if left else 0j
-        if facing and self.facing == 0:
-            self.trail.points += facing * self._to_body
-        self._facing.append(facing)
-        self.trail.append(sample.position + facing * self._to_body)
+        left = self._axes @ self._left_axis
+        self.facings = -1j * left / np.maximum(np.abs(left), 1e-12)
+        self.trail.points = self._path.points + self.facings * self._to_body
         if self.anchor is not None and not cmath.isnan(mean := self.trail.mean(self.cycle_bins)):
             self.anchor.move_to(mean)
 

@@ -5,9 +5,9 @@ import math
 from collections import deque
 from dataclasses import dataclass, field
 
-from fog_ros.context.trail import NOWHERE, Trail
+from fog_ros.context.trail import NOWHERE, Match, Trail
 from fog_ros.core.imu import BIN_NS, NS_PER_S
-from fog_ros.vision.tracks import TrackFrame
+from fog_ros.vision.tracks import CONFIDENT, TrackFrame
 
 SAME_PERSON_M, OTHER_PERSON_M = (
     0.5,
@@ -25,8 +25,7 @@ class Sighting:
     position: complex
     velocity: complex
     sd_m: float
-    heading_rad: float
-    heading_confidence: float
+    facing: complex  # the static heading as a unit vector; NaN unless the tracker is confident
     has_shape: bool  # its source has given a static heading
     visible: bool
 
@@ -35,6 +34,10 @@ class Sighting:
 class Person:
     sightings: list[Sighting]  # at most one a source; the best first
     trail: Trail = field(default_factory=Trail)
+    facings: Trail = field(default_factory=Trail)
+    fit: Match = field(default_factory=Match)  # with the patient's feet
+    evidence: float = 0.0  # that this is the patient, less the doubt
+    doubt: float = 0.0  # from earlier misfits
 
     @property
     def visible(self) -> bool:
@@ -86,6 +89,7 @@ class Roster:
         for person in self.people:
             person.sightings.sort(key=lambda each: (not each.visible, each.sd_m))
             person.trail.append(person.position if person.visible else NOWHERE)
+            person.facings.append(person.sightings[0].facing)
 
     def _merge(self, people: list[Person]) -> None:
         """The person who has been known for longer takes the other's tracks."""
@@ -117,6 +121,7 @@ class Roster:
             sd, heading = float(row["position_sd_m"]), float(row["heading_rad"])
             if math.isfinite(heading):
                 self._with_shape.add(source)
+            confident = math.isfinite(heading) and row["heading_confidence"] >= CONFIDENT
             if cmath.isfinite(position):
                 sightings.append(
                     Sighting(
@@ -125,8 +130,7 @@ class Roster:
                         position,
                         velocity,
                         min(max(sd, 0.02), 10.0) if math.isfinite(sd) else 0.2,
-                        heading if math.isfinite(heading) else math.nan,
-                        float(row["heading_confidence"]),
+                        cmath.rect(1, heading) if confident else NOWHERE,
                         source in self._with_shape,
                         bool(row["visible"]),
                     )

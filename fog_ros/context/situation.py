@@ -4,6 +4,7 @@ import math
 from dataclasses import dataclass
 
 NOT_LOCATED, TRACKED, DEAD_RECKONING = range(3)
+STATUS_NAMES = ("not located", "tracked", "dead reckoning")
 
 
 @dataclass(frozen=True, slots=True)

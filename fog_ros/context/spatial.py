@@ -13,7 +13,6 @@ from fog_ros.context.history import FreezeHistory
 from fog_ros.context.situation import NOT_LOCATED, Context, PatientPose
 from fog_ros.context.triggers import Trigger, ramp
 from fog_ros.core.imu import NS_PER_S
-from fog_ros.core.person import Episode
 from fog_ros.settings.context import ContextSettings
 from fog_ros.settings.home import Home
 from fog_ros.vision.tracks import SceneMap
@@ -41,10 +40,10 @@ class SpatialContext:
     def set_map(self, camera: str, scene: SceneMap) -> None:
         self._plan.set_map(camera, scene)
 
-    def remember(self, episode: Episode) -> None:
+    def remember(self, onset_ns: int, x_m: float, y_m: float, kind: str) -> None:
         """Not an episode that needed the context to be declared: a place must not confirm itself."""
-        if episode.kind != CONTEXT_KIND:
-            self._history.add(episode.onset_ns, episode.x_m, episode.y_m)
+        if kind != CONTEXT_KIND:
+            self._history.add(onset_ns, x_m, y_m)
 
     def process(self, pose: PatientPose) -> Context | None:
         """None while the position is unknown."""

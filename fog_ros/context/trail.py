@@ -22,12 +22,13 @@ class Trail:
         self.points[:-1] = self.points[1:]
         self.points[-1] = point
 
-    def smoothed(self, bins: int) -> Points:
-        """Averaged over one gait cycle, a foot's path is the body's."""
-        return np.convolve(self.points, np.full(bins, 1 / bins), "valid")
-
     def mean(self, bins: int) -> complex:
         return complex(self.points[-bins:].mean())
+
+
+def smoothed(points: Points, bins: int) -> Points:
+    """Averaged over one gait cycle, a foot's path is the body's."""
+    return np.convolve(points, np.full(bins, 1 / bins), "valid")
 
 
 @dataclass(frozen=True, slots=True)
@@ -35,7 +36,7 @@ class Match:
     """The rigid motion that best lays a foot's path onto a track."""
 
     bins: int = 0  # in which both were known
-    residual_m: float = math.inf  # RMS
+    residual_m: float = 0.0  # RMS
     extent_m: float = 0.0  # the length of a straight walk with the same spread as the foot's path
     rotation: complex = 1 + 0j
     foot_centre: complex = 0j

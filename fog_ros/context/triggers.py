@@ -6,13 +6,16 @@ from collections.abc import Sequence
 from typing import NamedTuple
 
 import numpy as np
+from scipy.ndimage import minimum_filter1d
 
 from fog_ros.context.floor_plan import FloorPlan, approach
 
 NARROW_M, WIDE_M = 0.9, 1.5  # a passage counts in full at the first width and not at all from the second
 NEAR_M, FAR_M = 0.6, 1.6  # likewise the distance to what lies ahead
 BEHIND_M = 0.5  # a doorway counts until the person is this far past it
-LOOK_AHEAD_M = np.arange(-0.2, FAR_M, 0.05)
+LOOK_AHEAD_M = np.arange(-0.2, FAR_M, 0.04)
+SLANT_STEPS = 4  # the two sides of a gap may lie so many steps apart, since few people meet it squarely
+ONWARD_M = 0.8  # a passage leads on this far; a corner does not
 CLUTTER_REACH_M = 0.9
 AROUND = np.exp(2j * np.pi * np.arange(16) / 16)
 
@@ -71,11 +74,13 @@ def _nearness(distance_m: float, facing: float) -> float:
 
 def _gap_ahead(plan: FloorPlan, position: complex, heading_rad: float, people: Sequence[complex]) -> Trigger:
     ahead = cmath.rect(1, heading_rad)
-    distances = LOOK_AHEAD_M[plan.free_lengths(position, ahead, FAR_M, people) - 0.2 > LOOK_AHEAD_M]
-    # Slanted cuts too, since few people meet a door squarely.
-    across = ahead * 1j * np.exp(1j * np.array([-0.35, 0.0, 0.35]))[:, None] * np.array([1, -1])
-    origins = (position + ahead * distances)[:, None, None]
-    widths = plan.free_lengths(origins, across, WIDE_M, people).sum(axis=2).min(axis=1)
+    distances = LOOK_AHEAD_M[
+        plan.free_lengths(position, ahead, FAR_M + ONWARD_M, people) - ONWARD_M > LOOK_AHEAD_M
+    ]
+    sides = plan.free_lengths(
+        (position + ahead * distances)[:, None], ahead * np.array([1j, -1j]), WIDE_M, people
+    )
+    widths = minimum_filter1d(sides, 2 * SLANT_STEPS + 1, axis=0).sum(axis=1)
     triggers = (
         Trigger(
             ramp(width, WIDE_M, NARROW_M) * ramp(distance, FAR_M, NEAR_M), f"narrow passage ({width:.1f} m)"

@@ -15,7 +15,6 @@ from fog_ros.settings.localizer import LocalizerSettings
 
 AGREEMENT_RAD = math.radians(15)  # between the static and the dynamic heading
 AGREEING_BINS = 3
-LEAST_CONFIDENCE = 0.8
 LEAST_SPEED_M_S = 0.3
 REFERENCE_MEMORY = 0.95  # the paper keeps only the last reference, and names its errors as the main fault
 
@@ -81,6 +80,5 @@ def _reference(sighting: Sighting) -> float:
     dynamic = cmath.phase(sighting.velocity)
     if not sighting.has_shape:
         return dynamic
-    difference = math.remainder(sighting.heading_rad - dynamic, math.tau)
-    agrees = sighting.heading_confidence >= LEAST_CONFIDENCE and abs(difference) <= AGREEMENT_RAD
-    return dynamic + difference / 2 if agrees else math.nan
+    difference = cmath.phase(sighting.facing / sighting.velocity)
+    return dynamic + difference / 2 if abs(difference) <= AGREEMENT_RAD else math.nan

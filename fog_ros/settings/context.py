@@ -26,6 +26,3 @@ class ContextSettings(Settings):
     history_half_life_days: float = Field(
         default=30.0, ge=0.1, le=3650, description="An earlier freeze counts half after this long [days]."
     )
-    history_file: str = Field(
-        default="", description="Keeps the places of freezes across restarts; empty for the run's own folder."
-    )

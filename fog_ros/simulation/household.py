@@ -15,6 +15,7 @@ from fog_ros.simulation.trial import Trial
 from fog_ros.vision.camera import SMALL_KINECT, DepthFrame
 
 FRAME_RATE_HZ = 10
+EMPTY_FRAMES = 5  # a home's cameras have seen their rooms empty before
 
 
 @dataclass(frozen=True)
@@ -50,5 +51,7 @@ class Household:
         renderer = DepthRenderer(self.layout.boxes(), self.layout.camera_pose(camera), SMALL_KINECT, seed)
         for index, bodies in enumerate(self.bodies()):
             yield DepthFrame(
-                start_ns + index * NS_PER_S // FRAME_RATE_HZ, renderer.render(bodies), SMALL_KINECT
+                start_ns + index * NS_PER_S // FRAME_RATE_HZ,
+                renderer.render(bodies if index >= EMPTY_FRAMES else []),
+                SMALL_KINECT,
             )

@@ -58,7 +58,7 @@ class Script(Stepper):
                     bend = math.remainder(math.atan2(y - self.y, x - self.x) - self.heading, math.tau)
                     turn = max(-TURN_PER_STEP, min(TURN_PER_STEP, bend))
                     length = self._next_length(distance if final else math.inf) * (1 - 0.4 * abs(turn))
-                    self._step(min(length, distance) * max(0.0, 1 - 2 * abs(bend - turn)), turn=turn)
+                    self._step(min(length, distance) * max(0.0, 1 - 4 * abs(bend - turn)), turn=turn)
         return self
 
     def turn(self, angle: float) -> "Script":

@@ -36,7 +36,7 @@ def gait_verdict(probability, cadence=np.nan):
         rows["onset_ns"][start:stop] = at(start - 1)
         end = min(stop, len(rows) - 1)
         episodes[end] = Episode(
-            at(start - 1), at(end), at(start), probability[start:stop].max(), "trembling", "Shaking."
+            at(start - 1), at(end), at(start), float(probability[start:stop].max()), "trembling", "Shaking."
         )
     return rows, episodes
 

@@ -1,0 +1,101 @@
+"""cue_player: the cue as a metronome, on a speaker or in one WAV file a cue."""
+
+import time
+from pathlib import Path
+
+from pydantic import Field
+
+from fog_ros.context.metronome import Speaker, write_wav
+from fog_ros.core.errors import InputError
+from fog_ros.core.imu import NS_PER_S
+from fog_ros.msg import Cue
+from fog_ros.nodes.base import FogNode, Options
+from fog_ros.nodes.messages import from_time
+
+SILENT_S = 2.5  # an active cue is repeated every second
+TEMPO_RANGE_BPM = (20.0, 300.0)
+LONGEST_FILE_S = 3600.0
+KEPT_FILES = 200
+
+
+class CueOptions(Options):
+    speaker: bool = Field(default=False, description="Play on the default sound device, if there is one.")
+    directory: str = Field(default="cues", description="Where the WAV files go otherwise.")
+
+
+class CuePlayer(FogNode[CueOptions]):
+    def __init__(self, arguments: list[str]) -> None:
+        super().__init__("cue_player", CueOptions, arguments)
+        self._speaker: Speaker | None = None
+        self._started: Cue | None = None
+        self._latest_ns, self._heard = 0, time.monotonic()
+        self._open_speaker()
+        self.listen(Cue, "cue", self._on_cue)
+        if not self.options.replay:
+            self.every(SILENT_S / 5, self._watch)
+
+    def close(self) -> None:
+        self._stop()
+        if self._speaker:
+            self._speaker.close()
+
+    def _open_speaker(self) -> None:
+        """Also before each cue, since a speaker may have been switched off or on."""
+        if self._speaker and not self._speaker.working:
+            self._speaker.close()
+            self._speaker = None
+        if self.options.speaker and self._speaker is None:
+            try:
+                self._speaker = Speaker()
+            except OSError as error:
+                self.health.warn(
+                    "speaker", f"{error}: cues are not heard, and go to {self.options.directory}"
+                )
+            else:
+                self.health.clear("speaker")
+
+    def _on_cue(self, cue: Cue) -> None:
+        slowest, fastest = TEMPO_RANGE_BPM
+        if cue.active and not slowest <= cue.tempo <= fastest:
+            raise InputError(
+                f"a cue's tempo must be {slowest:g} to {fastest:g} beats a minute, not {cue.tempo:g}"
+            )
+        self.health.clear("input")
+        self.health.count(time.perf_counter())
+        self._latest_ns, self._heard = from_time(cue.header.stamp), time.monotonic()
+        if not cue.active:
+            self._stop()
+        elif self._started is None:
+            self._started = cue
+            self._open_speaker()
+            if self._speaker:
+                self._speaker.play(cue.tempo)
+
+    def _watch(self) -> None:
+        if time.monotonic() - self._heard > SILENT_S:
+            self._stop()
+
+    def _stop(self) -> None:
+        started, self._started = self._started, None
+        if self._speaker:
+            self._speaker.play(0.0)
+        elif started is not None:
+            try:
+                self._save(started)
+            except OSError as error:
+                self.cannot_write("a cue", error)
+            else:
+                self.health.clear("disk")
+
+    def _save(self, started: Cue) -> None:
+        directory, start_ns = Path(self.options.directory), from_time(started.header.stamp)
+        duration_s = min(max((self._latest_ns - start_ns) / NS_PER_S, 60 / started.tempo), LONGEST_FILE_S)
+        directory.mkdir(parents=True, exist_ok=True)
+        for old in sorted(directory.glob("cue-*.wav"), key=lambda path: -path.stat().st_mtime)[
+            KEPT_FILES - 1 :
+        ]:
+            old.unlink()
+        write_wav(directory / f"cue-{start_ns / NS_PER_S:.1f}.wav", started.tempo, duration_s)
+
+
+NODE = CuePlayer
