@@ -14,7 +14,7 @@ from fog_ros.settings.stance import StanceSettings
 RATE_PER_ACCEL = 0.25  # σω / σa, rad/s for each m/s²
 PEAK_SHARE = 0.18  # of the statistic's recent peak, which grows with the pace
 PEAK_MEMORY_S = 1.5
-PATIENCE_S = 0.8  # longer than a swing: from here on a stance is overdue and the threshold rises
+PATIENCE_S = 1.3  # longer than a swing: from here on a stance is overdue and the threshold rises
 RISE_RAD_S2 = 2.0
 MAX_THRESHOLD_RAD_S = 3.0
 

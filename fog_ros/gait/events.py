@@ -7,11 +7,12 @@ from fog_ros.core.imu import Floats
 from fog_ros.navigation.compiling import part
 
 PUSH_OFF_RAD = 0.1  # a heel that rises less was lifted together with the toes
-PUSH_OFF_SHARE = 0.8
+PUSH_OFF_SHARE = 0.82
 TOE_LIFT_RAD = 0.07  # toes that rise less make no heel strike
 SLAP_RAD_S = 1.5  # and after one they come down at least this fast
+SLAP_S = 0.1  # the slap may end this long after the filter took the foot to be planted
 SLAP_SHARE = 0.5
-IMPACT_S = 0.01  # from the middle of the slap's onset to the heel's lowest point
+IMPACT_S = 0.012  # from the middle of the slap's onset to the heel's lowest point
 MOVING_SHARE = 0.25  # of the peak speed
 STOPPED_SHARE = 0.15
 LANDED_M = 0.01
@@ -55,9 +56,10 @@ def initial_contact(
 ) -> tuple[float, bool]:
     """The time of contact, and whether it was a heel strike."""
     highest = extreme(pitch, fastest, landing, 1.0)
-    slap = extreme(rate, highest, landing, -1.0)
+    last = min(landing + round(SLAP_S / step_s), len(rate) - 1)
+    slap = extreme(rate, highest, last, -1.0)
     if pitch[highest] - pitch[-1] > TOE_LIFT_RAD and rate[slap] < -SLAP_RAD_S:
-        return min(_fall(rate, SLAP_SHARE * rate[slap], highest, slap) + IMPACT_S / step_s, landing), True
+        return min(_fall(rate, SLAP_SHARE * rate[slap], highest, slap) + IMPACT_S / step_s, last), True
     # A shuffling foot skims the floor all the way, so it must also have all but stopped.
     stopped = _fall(speed, STOPPED_SHARE * speed[fastest], fastest, landing)
     return max(stopped, _fall(height, height[landing] + LANDED_M, int(stopped), landing)), False

@@ -18,6 +18,7 @@ from fog_ros.gait.metrics import (
     measure_times,
     trace_signals,
 )
+from fog_ros.gait.segmentation import is_stride
 from fog_ros.gait.validation import StrideValidator
 from fog_ros.settings.gait import GaitSettings
 from fog_ros.settings.template import TemplateSettings
@@ -84,7 +85,7 @@ def _measure_strides(
         path = paths[start:stop]
         first, last = path[0], path[-1]
         travel = complex(last.position_m[0] - first.position_m[0], last.position_m[1] - first.position_m[1])
-        if not abs(travel) >= min_length_m:
+        if not is_stride(path, abs(travel), min_length_m):
             continue
         step_s = (last.stamp_ns - first.stamp_ns) / ((len(path) - 1) * NS_PER_S)
         stride = strides[count]

@@ -41,6 +41,7 @@ REFERENCE_RATE_HZ = 100.0  # variances of single samples are for this rate, and 
 
 # Process noise, beyond the sensors' own.
 IMPACT_SHARE = 0.15  # of the force's change over a step: what sampling misses of an impact
+IMPACT_S = 0.005  # sampling any faster misses no less
 CLIPPED_SHARE = 0.3  # of a clipped force
 FILLED_FORCE_M_S2 = 5.0
 FILLED_RATE_RAD_S = 0.5
@@ -58,7 +59,9 @@ STAIR_M = 0.1  # a greater height error is a change of level, and says nothing a
 # The gate. A foot that glides at a steady speed looks still to the stance detector.
 GATE_M_S = 0.15
 GATE_SIGMAS = 4.0
-GATE_SHARE = 0.35  # of the swing's top speed
+GATE_SHARE = 0.3  # of the swing's top speed
+LATE_GATE_SHARE = 0.6  # once the swing should be over
+SWING_S = 0.7
 GATE_MEMORY_S = 0.04
 INSIST_S = 0.2  # no swing coasts for so long: if stance lasts, the filter is wrong
 COASTING_M_S2 = 2.0
@@ -77,6 +80,7 @@ FILTER = np.dtype(
         ("force", "f8", (3,)),  # at the last sample, in the world's axes
         ("unrest", "f8"),  # variance of the velocity that the foot may have although planted
         ("fastest", "f8"),  # squared speed, since the foot was last planted
+        ("aloft_s", "f8"),  # and how long ago that was
         ("doubted_s", "f8"),  # for how long stance has been refused
         ("zero_height", "i8"),  # the settings
         ("accel_noise", "f8"),
@@ -105,7 +109,7 @@ def align(state: Record, step: Record, accel: Vector) -> None:
     attitude, p = levelled(quaternion(step.orientation), accel, 1.0), state.kalman.covariance
     store(step.orientation, attitude)
     store(state.force, rotate(attitude, accel))
-    state.unrest = state.fastest = state.doubted_s = 0.0
+    state.unrest = state.fastest = state.aloft_s = state.doubted_s = 0.0
     state.rest.count = state.rest.blocks = 0
     for i in range(VELOCITY, BIAS):
         for j in range(STATES):
@@ -163,7 +167,8 @@ def _weigh_step(state: Record, step: Record, force: Vector, stance: bool) -> Non
     """Put the process noise where errors arise, so that the smoother takes them out there."""
     step_s, rate = state.kalman.step_s, vector(step.gyro_rad_s)
     jolt = plus(force, vector(state.force), -1.0)
-    velocity_noise = state.accel_noise**2 * step_s + (IMPACT_SHARE * step_s) ** 2 * dot(jolt, jolt)
+    impact_noise = IMPACT_SHARE**2 * dot(jolt, jolt) * max(step_s, IMPACT_S) ** 3 / step_s
+    velocity_noise = state.accel_noise**2 * step_s + impact_noise
     tilt_noise = (state.gyro_noise**2 + GYRO_SCALE_ERROR**2 * dot(rate, rate)) * step_s
     if step.sample_flags & FILLED and not stance:
         velocity_noise += FILLED_FORCE_M_S2**2 * step_s / REFERENCE_RATE_HZ
@@ -185,7 +190,8 @@ def _believe(state: Record, step: Record, force: Vector, stance: bool) -> bool:
     planted, squared_speed = False, dot(velocity, velocity)
     if stance:
         doubt = GATE_SIGMAS**2 * (p[VELOCITY, VELOCITY] + p[VELOCITY + 1, VELOCITY + 1] + 0.25 * state.unrest)
-        planted = squared_speed < GATE_M_S**2 + doubt + GATE_SHARE**2 * state.fastest
+        share = GATE_SHARE if state.aloft_s < SWING_S else LATE_GATE_SHARE
+        planted = squared_speed < GATE_M_S**2 + doubt + share**2 * state.fastest
         if not planted and state.doubted_s >= INSIST_S:
             planted = True
             for i in range(VELOCITY, BIAS):
@@ -193,8 +199,11 @@ def _believe(state: Record, step: Record, force: Vector, stance: bool) -> bool:
         state.doubted_s += step_s / (1.0 + dot(motion, motion) / COASTING_M_S2**2)
     if planted:
         state.doubted_s = 0.0
-        state.fastest = state.fastest * GATE_MEMORY_S / (GATE_MEMORY_S + step_s) + 1e-12  # never subnormal
+        state.fastest = state.fastest * GATE_MEMORY_S / (GATE_MEMORY_S + step_s)
+        if state.fastest < GATE_M_S**2:
+            state.fastest = state.aloft_s = 0.0
     else:
+        state.aloft_s += step_s
         state.fastest = max(state.fastest, squared_speed)
     return planted
 
