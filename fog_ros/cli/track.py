@@ -66,8 +66,9 @@ def run(arguments: argparse.Namespace) -> int:
         print(f"The camera is {tracker.floor}.")
     print(
         f"Tracks: {len(summary['tracks'])}, at most {summary['most_people_at_once']} at once, "
-        f"in {summary['images_tracked']} images over {summary['duration_s']:.1f} s. Results are in {directory}."
+        f"in {summary['images_tracked']} images over {summary['duration_s']:.1f} s."
     )
+    print(f"Results are in {directory}.")
     return 0
 
 

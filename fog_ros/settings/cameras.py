@@ -6,6 +6,7 @@ from typing import Literal
 from pydantic import Field, field_validator
 
 from fog_ros.settings.base import Settings
+from fog_ros.settings.names import Topic
 
 
 def parse_pixels(text: str) -> list[tuple[int, int]]:
@@ -28,9 +29,11 @@ class Placed(Settings):
 class Camera(Placed):
     """A depth camera. Its height, pitch and roll come from the floor that it sees."""
 
-    depth_topic: str = Field(default="depth/image_raw", min_length=1, description="Its depth images.")
-    info_topic: str = Field(default="", description="Its intrinsics; empty for camera_info beside the depth.")
-    colour_topic: str = Field(
+    depth_topic: Topic = Field(default="depth/image_raw", min_length=1, description="Its depth images.")
+    info_topic: Topic = Field(
+        default="", description="Its intrinsics; empty for camera_info beside the depth."
+    )
+    colour_topic: Topic = Field(
         default="", description="Colour images registered to the depth; empty to use no colour."
     )
     calibration_file: str = Field(
@@ -50,7 +53,7 @@ class Camera(Placed):
 class ExternalTracker(Placed):
     """Somebody else's person tracker. The pose is that of the frame in which it reports."""
 
-    topic: str = Field(min_length=1, description="The topic that it publishes.")
+    topic: Topic = Field(min_length=1, description="The topic that it publishes.")
     kind: Literal["pose", "pose_array", "odometry", "azure_markers"] = Field(
         description="PoseStamped, PoseArray, Odometry, or the Azure Kinect body tracker's MarkerArray."
     )

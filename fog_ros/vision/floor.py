@@ -1,7 +1,7 @@
 """Finds the floor in a depth image: the lowest large plane that could be level, not the largest plane."""
 
 import math
-from collections.abc import Sequence
+from collections.abc import Iterator, Sequence
 from dataclasses import dataclass
 
 import numpy as np
@@ -15,9 +15,10 @@ LARGEST_ROLL_DEG = 40.0
 LOWEST_CAMERA_M, HIGHEST_CAMERA_M = 0.5, 5.0
 PATCHES_ACROSS = 64
 HYPOTHESES = 60
-LEAST_SHARE = 0.008  # of the image's patches
+LEAST_SHARE, SMALL_SHARE = 0.008, 0.1  # of the image's patches
 SAME_DIRECTION = math.cos(math.radians(20))
 PARALLEL = math.cos(math.radians(7))
+UPRIGHT = math.sin(math.radians(10))
 STEP_M = 0.2  # a parallel plane this much lower is another surface
 
 
@@ -87,23 +88,36 @@ class _Patches:
             up, height_m = _fit(self.centres[members], self.tolerance[members] ** -2)
         return _Plane(up, height_m, int(self.on(up, height_m).sum()))
 
+    def planes(self, eligible: Mask, tries: int) -> Iterator[_Plane]:
+        """Grown from random eligible patches that no earlier plane took."""
+        seeds, rng = np.flatnonzero(eligible), np.random.default_rng(0)
+        while len(seeds) and tries:
+            seed, tries = rng.choice(seeds), tries - 1
+            plane = self.grow(seed)
+            seeds = seeds[~self.on(plane.up, plane.height_m)[seeds] & (seeds != seed)]
+            yield plane
+
+    def levelled(self, floor: _Plane) -> Floor:
+        """A small piece of floor can be tilted by degrees; a much larger wall then shows the way up."""
+        if floor.support < SMALL_SHARE * self.count:
+            found = self.planes(np.abs(self.normals @ floor.up) < UPRIGHT, tries=8)
+            walls = [plane for plane in found if abs(plane.up @ floor.up) < UPRIGHT]
+            wall = max(walls, key=lambda plane: plane.support, default=floor)
+            if wall.support > 3 * floor.support:
+                members = self.on(floor.up, floor.height_m)
+                return Floor.of_plane(*_fit(self.centres[members], self.tolerance[members] ** -2, wall.up))
+        return Floor.of_plane(floor.up, floor.height_m)
+
     def beneath(self, plane: _Plane) -> int:
         return int((self.centres @ plane.up + plane.height_m < -STEP_M - self.tolerance).sum())
 
 
 def find_floor(depth: Metres, intrinsics: Intrinsics) -> Floor:
     patches = _Patches(depth, intrinsics)
-    seeds = np.flatnonzero(_could_be_up(patches.normals, slack_deg=10))
-    planes: list[_Plane] = []
-    rng = np.random.default_rng(0)
-    for _ in range(HYPOTHESES):
-        if not len(seeds):
-            break
-        seed = rng.choice(seeds)
-        plane = patches.grow(seed)
-        seeds = seeds[~patches.on(plane.up, plane.height_m)[seeds] & (seeds != seed)]
-        if plane.support >= LEAST_SHARE * patches.count and _could_be_up(plane.up):
-            planes.append(plane)
+    found = patches.planes(_could_be_up(patches.normals, slack_deg=10), HYPOTHESES)
+    planes = [
+        plane for plane in found if plane.support >= LEAST_SHARE * patches.count and _could_be_up(plane.up)
+    ]
     if planes:
         floor = max(planes, key=lambda plane: plane.support)
         for plane in sorted(planes, key=lambda plane: -plane.support):
@@ -115,7 +129,7 @@ def find_floor(depth: Metres, intrinsics: Intrinsics) -> Floor:
                 "(--depth-scale)? If so, name pixels on the floor in floor_pixels (--floor-pixels)"
             )
         if floor.height_m >= LOWEST_CAMERA_M and patches.beneath(floor) < 0.25 * floor.support:
-            return Floor.of_plane(floor.up, floor.height_m)
+            return patches.levelled(floor)
     if np.mean(depth > 0) < 0.05:
         raise InputError("no floor in view: the depth image holds almost no readings; is the camera covered?")
     raise InputError(
@@ -142,14 +156,17 @@ def floor_through(depth: Metres, intrinsics: Intrinsics, pixels: Sequence[tuple[
     ]
     if not through_all:
         raise InputError("the pixels in floor_pixels do not lie on one plane: pick bare floor only")
-    floor = max(through_all, key=lambda plane: plane.support)
-    return Floor.of_plane(floor.up, floor.height_m)
+    return patches.levelled(max(through_all, key=lambda plane: plane.support))
 
 
-def _fit(points: Floats, weights: Floats) -> tuple[Floats, float]:
+def _fit(points: Floats, weights: Floats, containing: Floats | None = None) -> tuple[Floats, float]:
+    """The least-squares plane, which may have to contain a direction: its normal and distance."""
     centre = weights @ points / weights.sum()
     offsets = points - centre
-    normal = np.linalg.eigh((offsets.T * weights) @ offsets)[1][:, 0]
+    scatter = (offsets.T * weights) @ offsets
+    if containing is not None:
+        scatter += 1e3 * np.trace(scatter) * np.outer(containing, containing)
+    normal = np.linalg.eigh(scatter)[1][:, 0]
     distance = -float(centre @ normal)
     return (normal, distance) if distance > 0 else (-normal, -distance)
 

@@ -7,8 +7,8 @@ import numpy as np
 from fog_ros.core.imu import NS_PER_S
 from fog_ros.vision.tracks import SitToStand
 
-LEVEL_M = 0.04  # a height is level while it stays this close to its median
-SEATED_S, STANDING_S = 1.0, 0.5  # how long each level must hold
+LEVEL_S, LEVEL_M = 1.0, 0.04  # a level height holds for this long, give or take this much
+CREEP_M = 0.01  # between the two halves of that time
 SEATED_SHARE = (0.62, 0.87)  # of the standing height
 LONGEST_RISE_S = 15.0
 EDGE_SHARE = 0.05
@@ -33,31 +33,31 @@ class RiseDetector:
             self._seated = None
         seated_m = self._seated[1] if self._seated else np.inf
         if height_m * SEATED_SHARE[1] > seated_m:
-            standing_m = self._level(STANDING_S)
+            standing_m = self._level()
             if standing_m is None:
                 return None
             self._seated = None
             if seated_m < SEATED_SHARE[0] * standing_m:  # up from the floor, or from a deep bend
                 return None
             return self._time(track_id, seated_m, standing_m)
-        level_m = self._level(SEATED_S)
+        level_m = self._level()
         # A pause half way up is no new seat.
         if level_m is not None and level_m < seated_m + LEVEL_M:
             self._seated = (stamp_ns, level_m)
         return None
 
-    def _level(self, duration_s: float) -> float | None:
+    def _level(self) -> float | None:
+        """The height over the last LEVEL_S, if it neither scattered nor crept."""
         newest_ns, newest_m = self._history[-1]
         heights = []
         for stamp_ns, height_m in reversed(self._history):
             if abs(height_m - newest_m) > 2 * LEVEL_M:
                 return None
             heights.append(height_m)
-            if newest_ns - stamp_ns >= duration_s * NS_PER_S:
-                heights.sort()
-                median = heights[len(heights) // 2]
-                level = len(heights) > 2 and max(heights[-1] - median, median - heights[0]) < LEVEL_M
-                return median if level else None
+            if newest_ns - stamp_ns >= LEVEL_S * NS_PER_S and len(heights) > 2:
+                half = len(heights) // 2
+                creep_m = abs(sum(heights[:half]) - sum(heights[-half:])) / half
+                return sorted(heights)[half] if creep_m < CREEP_M else None
         return None
 
     def _time(self, track_id: int, seated_m: float, standing_m: float) -> SitToStand | None:
