@@ -2,7 +2,7 @@ PYTHON ?= python3
 BIN := .venv/bin
 PIP := $(BIN)/pip install --quiet --disable-pip-version-check
 BUILD_INPUTS := pyproject.toml setup.py CMakeLists.txt resource/executables $(wildcard msg/*.msg)
-KERNEL_SOURCES := $(shell grep -rl --include='*.py' 'kernel' fog_ros)
+SOURCES := $(wildcard fog_ros/*/*.py)
 
 .PHONY: demo test lint install reference
 
@@ -20,7 +20,7 @@ lint: .venv/lint-installed
 
 install: .venv/compiled
 
-# Rewrites docs/reference.md and config/defaults.yaml from the source.
+# Rewrites docs/reference.md, config/defaults.yaml and requirements-colcon.txt from the source.
 reference: .venv/installed
 	$(BIN)/python scripts/write_reference.py
 
@@ -36,9 +36,7 @@ reference: .venv/installed
 	$(PIP) --group $*
 	@touch $@
 
-# Numba notices a change to a kernel's own file, but not to a helper that it takes from another.
-.venv/compiled: .venv/installed $(KERNEL_SOURCES)
-	@echo "Compiling the kernels. This happens once."
-	@find fog_ros -name '*.nb[ic]' -delete
+.venv/compiled: .venv/installed $(SOURCES)
+	@echo "Compiling the kernels, which takes a minute the first time."
 	$(BIN)/fog-ros doctor --installation
 	@touch $@

@@ -1,12 +1,18 @@
 """How per-sample loops are compiled."""
 
+import hashlib
 import os
+import re
 import tempfile
 from collections.abc import Callable
+from functools import cache
 from pathlib import Path
 from typing import Any, TypeVar, cast
 
 import numba
+from numba.extending import register_jitable
+
+from fog_ros.core.resources import PACKAGE
 
 Function = TypeVar("Function", bound=Callable[..., Any])
 
@@ -29,14 +35,37 @@ def fast_kernel(function: Function) -> Function:
     return _cached(function, fastmath={"reassoc", "contract", "arcp", "nsz"})
 
 
+def part(function: Function) -> Function:
+    """A part of a kernel that cannot allocate. It compiles much faster than an `inline_kernel`."""
+    options = {"forceinline": True, "error_model": "numpy", "fastmath": {"contract"}, "_nrt": False}
+    return cast(Function, register_jitable(**options)(function))
+
+
 def _cached(function: Function, **options: Any) -> Function:
     """Numba caches beside the source or, in a read-only install, in the user's cache folder."""
-    compiled = numba.njit(cache=True, error_model="numpy", **options)
+    compiler = numba.njit(cache=True, error_model="numpy", **options)
     try:
-        return cast(Function, compiled(function))
+        compiled = compiler(function)
     except RuntimeError:  # it can write to neither
         numba.config.CACHE_DIR = str(_private_temporary_folder())
-        return cast(Function, compiled(function))
+        compiled = compiler(function)
+    # Numba watches only the kernel's own file, and would run old code after a change to what it imports.
+    if index := getattr(getattr(compiled, "_cache", None), "_cache_file", None):
+        index._source_stamp = _fingerprint(Path(function.__code__.co_filename))
+    return cast(Function, compiled)
+
+
+@cache
+def _fingerprint(path: Path) -> bytes:
+    """Of a module's source and of the project's modules that it imports, but for the settings."""
+    source = path.read_bytes()
+    names = re.findall(rb"^from fog_ros\.(?!settings)([\w.]+) import \(?([\w, ]*)", source, re.MULTILINE)
+    files = [
+        PACKAGE.joinpath(*module.decode().split("."), name.strip()).with_suffix(".py")
+        for module, imported in names
+        for name in ["", *imported.decode().split(",")]
+    ]
+    return hashlib.sha256(source + b"".join(_fingerprint(each) for each in files if each.is_file())).digest()
 
 
 def _private_temporary_folder() -> Path:
