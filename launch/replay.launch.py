@@ -1,4 +1,4 @@
-"""A recording or a bag through the nodes: ros2 launch fog_ros replay.launch.py input:=walk.csv out:=results"""
+"""A recording through the nodes: ros2 launch fog_ros replay.launch.py input:=walk.csv out:=results"""
 
 from fog_ros.nodes.launching import description, replay_actions
 from launch import LaunchDescription

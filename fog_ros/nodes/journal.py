@@ -11,6 +11,7 @@ from fog_ros.nodes.base import FogNode, Options
 from fog_ros.nodes.parcel import GAIT, STATES, Parcel
 
 COMMIT_S = 0.5
+EARLIEST_DATE_NS = 10**18  # in 2001
 
 
 class JournalOptions(Options):
@@ -39,6 +40,12 @@ class JournalNode(FogNode[JournalOptions]):
     def _on_states(self, person: str, parcel: Parcel) -> None:
         for _, batch in parcel.items:
             self._journal.add_states(person, batch)
+            if len(batch.rows) and batch.rows["stamp_ns"][-1] < EARLIEST_DATE_NS:
+                self.health.warn(
+                    person, f"{person}'s sensors do not stamp the time of day, so dates are wrong"
+                )
+            elif len(batch.rows):
+                self.health.clear(person)
 
     def _commit(self) -> None:
         try:

@@ -50,14 +50,17 @@ class Playback:
     """
 
     def __init__(
-        self, node: FogNode, recording: Recording, options: PlaybackOptions, deliver: Callable[[Parcel], None]
+        self,
+        node: FogNode,
+        recording: Recording,
+        options: PlaybackOptions,
+        deliver: Callable[[Parcel], None],
+        longest_bins: int = LONGEST_SLICE_BINS,
     ) -> None:
         self.on_slice: Callable[[int], None] = lambda stamp_ns: None
         self.hold: Callable[[], bool] = lambda: False
         self._node, self._recording, self._options, self._deliver = node, recording, options, deliver
-        bins = (
-            LONGEST_SLICE_BINS if options.rate == 0 else int(np.clip(options.rate / 2, 1, LONGEST_SLICE_BINS))
-        )
+        bins = int(np.clip(options.rate / 2, 1, longest_bins)) if options.rate else longest_bins
         self._period_s = bins * BIN_NS / 1e9 / options.rate if options.rate else 0.0
         self._slices = (each for chunk in recording.chunks() for each in time_slices(chunk, bins * BIN_NS))
         self._tick = 0

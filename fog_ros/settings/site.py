@@ -2,9 +2,9 @@
 
 from ipaddress import IPv4Address
 from pathlib import Path
-from typing import Annotated, Any, Literal
+from typing import Any, Literal
 
-from pydantic import AfterValidator, Field, model_validator
+from pydantic import Field, model_validator
 
 from fog_ros.core.errors import InputError
 from fog_ros.settings.base import Settings
@@ -12,27 +12,17 @@ from fog_ros.settings.cameras import Camera, ExternalTracker
 from fog_ros.settings.config import Config
 from fog_ros.settings.home import Home
 from fog_ros.settings.loading import merged, validated, with_paths_from
+from fog_ros.settings.names import Name, Topic
 from fog_ros.settings.yaml_file import read_yaml
 
 DEFAULT_PERSON = "patient"
-
-
-def _ros_name(name: str) -> str:
-    if not (
-        name.isascii() and name.isidentifier() and name[0] != "_" and "__" not in name and len(name) <= 64
-    ):
-        raise ValueError("a name starts with a letter and holds only letters, digits and single underscores")
-    return name
-
-
-Name = Annotated[str, AfterValidator(_ros_name)]
 
 
 class Sensor(Settings):
     device: Literal["topic", "openshoe", "shimmer3"] = Field(
         default="topic", description="Where samples come from: a ROS topic, or a device on a serial port."
     )
-    topic: str = Field(
+    topic: Topic = Field(
         default="", description="The sensor_msgs/Imu topic, if it is not /<person>/<sensor>/imu/data_raw."
     )
     port: str = Field(default="", description="The device's serial port.")
@@ -51,6 +41,11 @@ class Person(Settings):
     )
     settings: Config = Field(
         default_factory=Config, description="This person's changes to the site's settings."
+    )
+
+    cue: Literal["topic", "speaker", "wav"] = Field(
+        default="topic",
+        description="Only publish the cue, also play it aloud, or also write it to WAV files.",
     )
 
     @property

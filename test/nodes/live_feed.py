@@ -1,5 +1,7 @@
 """Publishes samples as a user's IMU driver would."""
 
+import itertools
+import threading
 import time
 
 import numpy as np
@@ -46,3 +48,34 @@ def stamps_of(messages):
     return np.array(
         [each.header.stamp.sec * 10**9 + each.header.stamp.nanosec for each in messages], np.int64
     )
+
+
+class Walker:
+    """Publishes a simulated trial from a thread, in real time and stamped with the time of day."""
+
+    def __init__(self, publishers, trial, rate_hz=128):
+        self.silent = set()  # feet that send nothing for now
+        self.clock_error_ns = dict.fromkeys(publishers, 0)
+        self._publishers, self._trial, self._period_ns = publishers, trial, 10**9 // rate_hz
+        self._stop = threading.Event()
+        self._thread = threading.Thread(target=self._walk)
+
+    def __enter__(self):
+        self._thread.start()
+        return self
+
+    def __exit__(self, *_):
+        self._stop.set()
+        self._thread.join()
+
+    def _walk(self):
+        began_ns = time.time_ns()
+        for row in itertools.count():
+            stamp_ns = began_ns + row * self._period_ns
+            if self._stop.wait(max(0, stamp_ns - time.time_ns()) / 1e9):
+                return
+            for foot, publisher in self._publishers.items():
+                signals, index = self._trial.signals[foot], row % len(self._trial.time_s)
+                if foot not in self.silent:
+                    stamp = stamp_ns + self.clock_error_ns[foot]
+                    publisher.publish(imu_message(stamp, signals.accel[index], signals.gyro[index]))
