@@ -12,21 +12,21 @@ from fog_ros.recordings.stamp_fallback import StampFallback
 from fog_ros.settings.imu import ImuSettings
 
 FAULTS = {
-    "invalid": "samples were NaN, all zero or absurd, and were dropped",
-    "duplicate": "samples came twice, and were used once",
-    "out_of_order": "samples came out of order or with a wild stamp, and were sorted or dropped",
-    "uneven": "stamps came in bursts, repeated or strayed; an even clock was restored",
-    "lost": "missing samples were interpolated",
-    "gap": "gaps or forward jumps of the clock each started a new segment",
-    "went_back": "backward jumps of the clock each started a new segment",
-    "rate_change": "changes of the sampling rate each started a new segment",
-    "stray": "samples were dropped, as too few in a row to measure their rate",
-    "clipped": "samples were at the end of the sensor's range",
-    "no_mag": "samples had no magnetometer reading",
+    "invalid": "samples that were NaN, all zero or absurd, dropped",
+    "duplicate": "samples that came twice, used once",
+    "out_of_order": "samples out of order or with a wild stamp, sorted or dropped",
+    "uneven": "stamps that came in bursts, repeated or strayed, put on an even clock",
+    "lost": "missing samples, interpolated",
+    "gap": "gaps or forward jumps of the clock, each starting a new segment",
+    "went_back": "backward jumps of the clock, each starting a new segment",
+    "rate_change": "changes of the sampling rate, each starting a new segment",
+    "stray": "samples that were isolated or at an unusable rate, dropped",
+    "clipped": "samples at the end of the sensor's range",
+    "no_mag": "samples without a magnetometer reading",
 }
 _WARM_UP_S = (1, 2, 3, 4, 5)  # the first of these spans that settles rate and units is used
 _UNEVEN_WARM_UP_S = 3
-_MOST_HELD = 8192  # samples
+_FEWEST, _MOST_HELD = 25, 8192  # samples of a warm-up
 _ABSENT = np.empty((0, 3))
 
 
@@ -76,7 +76,7 @@ class ImuCleaner:
             notes.append("the angular rate is in deg/s; converted to rad/s")
         if self._has_gyro is False:
             notes.append("there is no gyroscope")
-        return notes + [f"{count} {FAULTS[name]}" for name, count in self.faults.items()]
+        return notes + [f"{FAULTS[name]}: {count}" for name, count in self.faults.items()]
 
     @property
     def scales(self) -> tuple[float, ...]:
@@ -144,40 +144,48 @@ class ImuCleaner:
 
     def _warm_up(self, complete: bool, last: bool) -> bool:
         """Settle rate and units from the first unbroken run of samples; False while more are needed."""
-        while len(self._stamps):
+        while len(self._stamps) and not self.rate_hz:
             steps = np.diff(self._stamps[:_MOST_HELD])
             breaks = np.flatnonzero((steps > clock.STALL_NS) | (steps < -BIN_NS))
             run = int(breaks[0]) + 1 if len(breaks) else len(steps) + 1
-            ended = complete or len(breaks) > 0 or run == _MOST_HELD
-            elapsed_s = np.cumsum(steps[: run - 1].clip(0, NS_PER_S // 4)) / NS_PER_S
-            for span_s in _WARM_UP_S[self._spans_tried :]:
-                count = int(np.searchsorted(elapsed_s, span_s)) + 2
-                if count > run:
-                    break
-                if self._settle(count, span_s, must_decide=span_s == _WARM_UP_S[-1]):
-                    return True
-                self._spans_tried += 1
-            if not ended:
+            span_s = _WARM_UP_S[self._spans_tried]
+            elapsed_ns = np.cumsum(steps[: run - 1].clip(0, NS_PER_S // 4))
+            count = int(np.searchsorted(elapsed_ns, span_s * NS_PER_S)) + 2
+            if count <= run:
+                self._settle(count, span_s)
+            elif not (complete or len(breaks) or run == _MOST_HELD):
                 return False
-            whole_stream = last and not len(breaks) and not self._counts["stray"] and not self._accel_unit
-            if run >= 25 or whole_stream:
-                return self._settle(run, _WARM_UP_S[-1], must_decide=True)
-            self._counts["stray"] += run
-            self._spans_tried = 0
-            self._drop(run)
-        return False
+            elif run >= _FEWEST or (
+                last and not len(breaks) and not self._counts["stray"] and not self._accel_unit
+            ):
+                self._settle(run, _WARM_UP_S[-1])
+            else:
+                self._discard(run)
+        return bool(self.rate_hz)
 
-    def _settle(self, count: int, span_s: float, must_decide: bool) -> bool:
-        sampling = measure_sampling(self._stamps[:count], self._settings.rate_hz)
-        if not sampling.even and span_s < _UNEVEN_WARM_UP_S:
-            return False
-        if not self._accel_unit and not self._settle_units(self._values[:count], must_decide):
-            return False
-        self.rate_hz, self._spans_tried = sampling.rate_hz, 0
-        self._screen["period_s"] = 1 / sampling.rate_hz
-        clock.set_sampling(self._clock, sampling)
-        clock.begin_segment(self._clock, int(self._stamps[0]))
-        return True
+    def _settle(self, count: int, span_s: int) -> None:
+        try:
+            sampling = measure_sampling(self._stamps[:count], self._settings.rate_hz)
+        except InputError:
+            if not self._accel_unit:
+                raise
+            self._discard(count)  # a stream that has worked may work again
+            return
+        if (sampling.even or span_s >= _UNEVEN_WARM_UP_S) and (
+            self._accel_unit or self._settle_units(self._values[:count], must_decide=span_s == _WARM_UP_S[-1])
+        ):
+            self.rate_hz, self._spans_tried = sampling.rate_hz, 0
+            self._screen["period_s"] = 1 / sampling.rate_hz
+            clock.set_sampling(self._clock, sampling)
+            clock.begin_segment(self._clock, int(self._stamps[0]))
+        else:
+            self._spans_tried += 1
+
+    def _discard(self, count: int) -> None:
+        self._convert()
+        self._counts["stray"] += count
+        self._spans_tried = 0
+        self._drop(count)
 
     def _settle_units(self, values: Floats, must_decide: bool) -> bool:
         accel, gyro = values[:, :3], values[:, 3:6]
@@ -195,13 +203,17 @@ class ImuCleaner:
         self._screen["gyro_scale"] = units.GYRO_UNITS[gyro_unit]
         return True
 
-    def _emit(self, batches: list[ImuBatch], complete: bool) -> int:
+    def _convert(self) -> None:
         converted, held = len(self._flags), len(self._stamps)
-        if converted < held:
+        if converted < held and self._accel_unit:
             flags = np.empty(held, np.uint8)
             flags[:converted] = self._flags
             screening.convert(self._screen, self._values[converted:], flags[converted:])
             self._flags = flags
+
+    def _emit(self, batches: list[ImuBatch], complete: bool) -> int:
+        self._convert()
+        held = len(self._stamps)
         room = held + held // 4 + int(self._settings.max_gap_s * self.rate_hz * 1.1) + 2
         stamps, values, flags = np.empty(room, np.int64), np.empty((3, room, 3)), np.empty(room, np.uint8)
         used, made, status = clock.retime(

@@ -17,7 +17,7 @@ from fog_ros.recordings.screening import RESTART
 STALL_NS = 1_500_000_000  # a longer silence is never the wait for a burst
 LONGEST_BURST = 2048  # samples
 WAITING, MORE, RATE_CHANGED = range(3)
-_MAX_SKEW = 0.02
+_MAX_SKEW, _MOST_SLOW_STEPS = 0.02, 40  # beyond either, the rate has changed
 
 CLOCK = np.dtype(
     [
@@ -27,6 +27,7 @@ CLOCK = np.dtype(
         ("out_of_order", "i8"),
         ("uneven", "i8"),
         ("segment_ns", "i8"),
+        ("slow_steps", "i8"),  # in a row that were longer than the period
         ("emitted", "i8"),  # samples of the segment so far
         ("next_ns", "i8"),  # the next sample's clean stamp
         ("previous_ns", "i8"),  # the previous sample's raw stamp
@@ -49,6 +50,7 @@ def set_sampling(state: Table, sampling: Sampling) -> None:
     period_ns = NS_PER_S / sampling.rate_hz
     tolerance_ns = 0.6 * period_ns + 2 * sampling.jitter_ns
     state["period_ns"], state["skew"], state["usual_lead_ns"] = period_ns, 0.0, sampling.lead_ns
+    state["slow_steps"] = 0
     state["tolerance_ns"] = min(tolerance_ns, 0.75 * period_ns) if sampling.even else tolerance_ns
     state["dead_band_ns"] = 0.1 * period_ns + min(
         sampling.jitter_ns, 0.1 * period_ns if sampling.even else np.inf
@@ -99,6 +101,8 @@ def retime(
         period, stamp = clock.period_ns * (1 + clock.skew), stamps[row]
         late = (stamp - clock.next_ns) + clock.lead_ns - clock.fraction_ns
         count, missing, broken, start_ns, remaining = 1, 0, False, stamp, len(stamps) - row
+        if clock.emitted and (abs(clock.skew) > _MAX_SKEW or clock.slow_steps > _MOST_SLOW_STEPS):
+            return row, made, RATE_CHANGED
         if stamp < clock.previous_ns or late > clock.tolerance_ns:
             if remaining == 1 and not complete:
                 break
@@ -128,13 +132,14 @@ def retime(
                 late -= missing * period
                 if missing * period > clock.max_gap_ns:
                     broken, start_ns = True, min(stamp, clock.next_ns + int(missing * period + late + 0.5))
-        elif clock.emitted and (late < -clock.tolerance_ns - BIN_NS or abs(clock.skew) > _MAX_SKEW):
+        elif clock.emitted and late < -clock.tolerance_ns - BIN_NS:
             return row, made, RATE_CHANGED
         if made and (broken or flags[row] & RESTART):
             return row, made, MORE
         if broken:
             clock.went_back += stamp < clock.previous_ns
             clock.gap += stamp >= clock.previous_ns
+            clock.slow_steps += 1
             begin_segment(state, start_ns)
             continue
         if made + missing + count > len(out_stamps):
@@ -147,6 +152,9 @@ def retime(
         period *= 1 + 2 * clock.bandwidth * error
         clock.skew += clock.bandwidth**2 * error * period * count
         clock.lost += missing
+        if clock.emitted:
+            is_slow = count == 1 and stamp - clock.previous_ns > 1.03 * period
+            clock.slow_steps = clock.slow_steps + 1 if is_slow else 0
         clock.uneven += count if count > 1 else abs(late) > period / 2
         for index in range(missing + count):
             source = row + max(index - missing, 0)

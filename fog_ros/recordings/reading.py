@@ -6,6 +6,8 @@ from dataclasses import replace
 from datetime import datetime, timezone
 from pathlib import Path
 
+import numpy as np
+
 from fog_ros.core.errors import InputError
 from fog_ros.core.imu import NS_PER_S, RawImu
 from fog_ros.recordings.formats import open_reader
@@ -34,6 +36,11 @@ def recording_name(paths: Sequence[Path]) -> str:
     return shared or stems[0]
 
 
+def _has_usable_sample(raw: RawImu) -> bool:
+    values = raw.accel if raw.gyro is None else np.hstack([raw.accel, raw.gyro])
+    return bool((np.isfinite(values).all(axis=1) & raw.accel.any(axis=1)).any())
+
+
 class FileRecording(Recording):
     def __init__(self, paths: list[Path], options: ReadOptions) -> None:
         self.name, self.notes = recording_name(paths), []
@@ -58,9 +65,13 @@ class FileRecording(Recording):
         for reader, roles in self._roles.items():
             with naming(reader.path):
                 streams += [self._placed(reader, stream) for stream in reader.streams(list(roles))]
+        usable = False
         for chunk in in_step(streams):
+            usable = usable or any(map(_has_usable_sample, chunk.values()))
             self.progress = min(reader.progress for reader in self._readers)
             if chunk[self.sensors[0]].last:
+                if not usable:
+                    raise InputError(f"{self._readers[0].path}: every sample is all zero or lacks a value")
                 self.progress = 1.0
                 self._gather()
             yield {role: chunk[role] for role in self.sensors}

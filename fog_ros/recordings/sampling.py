@@ -53,6 +53,7 @@ def measure_sampling(stamp_ns: Stamps, stated_hz: float) -> Sampling:
     multiples = steps / max(float(np.median(steps)), 1.0)
     whole = np.round(multiples)
     even = bool(np.mean((whole > 0) & (np.abs(multiples - whole) < 0.26)) > 0.9)
+    even &= bool(np.median(steps) >= 0.45 * np.mean(np.sort(steps)[: max(len(steps) - 1, 1)]))  # else bursts
     counts = _sample_counts(steps, whole if even else np.ones(len(steps)))
     timely = np.append(steps > 0.5 * times[-1] / counts[-1], even)
     if timely.sum() < 2:

@@ -5,7 +5,7 @@ import math
 import numpy as np
 from numpy.typing import NDArray
 
-from fog_ros.core.imu import CLIPPED, GRAVITY, Floats, Stamps, Table
+from fog_ros.core.imu import CLIPPED, GRAVITY, NS_PER_S, Floats, Stamps, Table
 from fog_ros.core.kernels import inline_kernel, kernel
 from fog_ros.recordings.units import FASTEST_FOOT_RAD_S
 
@@ -13,7 +13,8 @@ RESTART = 128  # a flag for the clock alone: this sample begins a new segment
 DEGREE = math.pi / 180
 _ABSURD = 1e6  # in any unit
 _LATEST_NS = 2**62  # keeps differences of stamps from overflowing
-_SMALLEST_RANGE = (1.9 * GRAVITY, 240 * DEGREE)  # no IMU saturates below 2 g or 250 deg/s
+_SMALLEST_RANGE = (2 * GRAVITY, 250 * DEGREE)  # the usual ranges are these times a power of two
+_IMPACT = 7 * GRAVITY  # only heel strikes reach this, and their peaks scatter widely unless they are clipped
 
 SCREEN = np.dtype(
     [
@@ -30,7 +31,8 @@ SCREEN = np.dtype(
         ("too_fast_s", "f8"),
         ("lively_s", "f8"),
         ("extreme", "f8", (12,)),  # the largest size so far of each axis, in each direction
-        ("hits", "i8", (12,)),  # how often that extreme was met again
+        ("evidence", "i8", (12,)),  # that this extreme is the end of the range; 3 is proof
+        ("converted", "f8", (6,)),  # the previous sample, in SI
         ("gyro_unit_known", "?"),
         ("varying", "?"),
     ],
@@ -58,10 +60,11 @@ def keep_usable(
         elif same and screen.varying and stamps[row] == screen.previous_ns:
             screen.duplicate += 1
         else:
-            screen.varying = not same
-            screen.previous_ns = kept[count] = stamps[row]
-            for axis in range(6):
-                screen.previous[axis] = values[count, axis]
+            kept[count] = stamps[row]
+            if not screen.previous_ns - NS_PER_S < stamps[row] < screen.previous_ns:  # remember the newest
+                screen.varying, screen.previous_ns = not same, stamps[row]
+                for axis in range(6):
+                    screen.previous[axis] = values[count, axis]
             count += 1
     return count
 
@@ -77,6 +80,30 @@ def _tesla_per_unit(field: float) -> float:
     if field < 5:
         return 1.0 if field < 5e-3 else 1e-4
     return 1e-6 if field < 200 else 1e-7 if field < 5000 else 1e-9
+
+
+@inline_kernel
+def _is_clipped(state: Table, values: Floats, row: int, axis: int) -> bool:
+    """Learns each axis's range from flat tops, and from impacts that keep ending at the same height."""
+    screen, value = state[0], values[row, axis]
+    side = 2 * axis + (value < 0)
+    excess = abs(value) / max(screen.extreme[side], 1.0) - 1
+    if excess < -0.015:
+        return False
+    if excess > 0.015:
+        screen.extreme[side], screen.evidence[side] = abs(value), 0
+    elif screen.evidence[side] < 3:
+        screen.extreme[side] = max(screen.extreme[side], abs(value))
+        octaves = math.log2(abs(value) / _SMALLEST_RANGE[axis // 3])
+        is_usual_range = -0.16 < octaves - math.floor(octaves + 0.5) < 0.07
+        neighbour = axis // 3 * 3 + (axis + 1) % 3  # if it repeats too, the whole sample was held
+        if value == screen.converted[axis] and values[row, neighbour] != screen.converted[neighbour]:
+            screen.evidence[side] += 2 if is_usual_range else 1
+        elif (
+            is_usual_range and axis < 3 and abs(value) > _IMPACT and abs(screen.converted[axis] / value) < 0.9
+        ):
+            screen.evidence[side] += 2
+    return screen.evidence[side] >= 3
 
 
 @kernel
@@ -99,19 +126,14 @@ def convert(state: Table, values: Floats, flags: NDArray[np.uint8]) -> None:
                 for side in range(6, 12):
                     screen.extreme[side] = 0.0
         for axis in range(6):
-            value = values[row, axis] * (screen.accel_scale if axis < 3 else screen.gyro_scale)
-            values[row, axis] = value
-            if abs(value) > _SMALLEST_RANGE[axis // 3]:
-                side = 2 * axis + (value < 0)
-                excess = abs(value) / max(screen.extreme[side], 1.0) - 1
-                if excess > 0.01:
-                    screen.extreme[side], screen.hits[side] = abs(value), 0
-                elif excess > -0.01:
-                    screen.hits[side] += abs(excess) < 1e-6
-                    if screen.hits[side]:
-                        flag |= CLIPPED
-                    else:
-                        screen.extreme[side] = max(screen.extreme[side], abs(value))
+            values[row, axis] *= screen.accel_scale if axis < 3 else screen.gyro_scale
+        for axis in range(6):
+            if abs(values[row, axis]) > 0.9 * _SMALLEST_RANGE[axis // 3] and _is_clipped(
+                state, values, row, axis
+            ):
+                flag |= CLIPPED
+        for axis in range(6):
+            screen.converted[axis] = values[row, axis]
         screen.clipped += (flag & CLIPPED) != 0
         flags[row] = flag
         field = _size(values, row, 6)

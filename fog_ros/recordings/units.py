@@ -23,23 +23,26 @@ def stated_scales(accel: str | None, gyro: str | None) -> tuple[float, float]:
 def accel_unit(accel: Floats, gyro: Floats | None, stated: str, must_decide: bool) -> str | None:
     """The unit in which the quietest samples read 1 g; None if more samples should be awaited."""
     unrest = np.linalg.norm(np.diff(accel, axis=0, prepend=accel[-1:]) if gyro is None else gyro, axis=1)
-    quiet = np.linalg.norm(accel[unrest <= np.quantile(unrest, _QUIET_SHARE)], axis=1)
-    level = float(np.median(quiet))
-    scatter = float(np.median(np.abs(quiet - level))) / level
+    sizes = np.linalg.norm(accel, axis=1)
+    quiet = sizes[unrest <= np.quantile(unrest, _QUIET_SHARE)]
+    level = max(float(np.median(quiet)), 1e-9)
+    is_steady = np.median(np.abs(quiet - level)) < 0.05 * level
+    # Gravity keeps to one side of a foot, whereas the acceleration of its motion averages out.
+    coherence = np.linalg.norm(accel.mean(axis=0)) / max(sizes.mean(), 1e-9)
     units = ACCEL_UNITS if stated == "auto" else {stated: ACCEL_UNITS[stated]}
     for unit, scale in units.items():
         in_g = level * scale / GRAVITY
-        if 0.85 < in_g < 1.15 and scatter < 0.05:
+        if 0.85 < in_g < 1.15 and is_steady and coherence > 0.55:
             return unit
-        # Linear acceleration alone can read about 1 m/s² in a stance, but never steadily.
-        if must_decide and 0.6 < in_g < 2 and (unit != "g" or stated == "g" or scatter < 0.15):
+        turned_over = unit != "g" and is_steady and 0.95 < in_g < 1.05  # as while it is being put on
+        if must_decide and 0.6 < in_g < 2 and (coherence > 0.4 or unit == stated or turned_over):
             return unit
     if not must_decide:
         return None
     found = f"the acceleration reads {level:.3g} when the sensor is quietest"
-    if level * units.get(stated, 1.0) < 0.6 * GRAVITY:
+    if level * units.get(stated, 1.0) < 0.6 * GRAVITY or coherence <= 0.4:
         raise InputError(
-            f"{found}, not 9.81 m/s² or 1 g: gravity seems to have been removed. Use the raw acceleration "
+            f"{found}, not a steady 1 g: gravity seems to have been removed. Use the raw acceleration "
             "(imu/data_raw, not free or linear acceleration), or correct --accel-unit or imu.accel_unit"
         )
     raise InputError(

@@ -62,9 +62,11 @@ def channel_of(name: str) -> Channel | None:
     if len(name) > 200:
         return None
     unit = None
-    bracket = re.search(r"[(\[](.*)[)\]]", name)
-    if bracket and not re.fullmatch(r"[\dxyz]", bracket[1].lower()) and not side_of(bracket[1]):
-        unit, name = _unit(bracket[1]) or bracket[1].strip() or None, name.replace(bracket[0], " ")
+    for bracket in re.findall(r"\[[^]]*\]|\((?:[^()]|\([^()]*\))*\)", name):
+        inner = bracket[1:-1].strip()
+        if not re.fullmatch(r"[\dxyz]", inner.lower()) and not side_of(inner):
+            unit = _unit(inner) or unit or (inner if plain_words(inner) else None)
+            name = name.replace(bracket, " ")
     match = next(filter(None, (form.fullmatch(plain_words(name)) for form in _FORMS)), None)
     if match is None:
         return None
@@ -95,13 +97,20 @@ def header_names(layout: Layout) -> list[str]:
         names = _stacked(rows[top:])
         channels = [channel for name in names if (channel := channel_of(name))]
         if len(set(channels)) < len(channels):
-            repeated = repeated or next(name for name in names if channels.count(channel_of(name)) > 1)  # type: ignore[arg-type]
+            repeated = repeated or _repeated_name(names)
         elif channels:
             sides = [side_of(cell) for cell in rows[top - 1]] if top else []
             return _stacked(rows[top - 1 :]) if sum(map(bool, sides)) >= 3 else names
     if repeated:
         raise InputError(f"several columns are named {repeated}: tell them apart, or give --columns")
     return rows[-1] if rows else []
+
+
+def _repeated_name(names: list[str]) -> str:
+    channels = [channel_of(name) for name in names]
+    return next(
+        name for name, channel in zip(names, channels, strict=True) if channel and channels.count(channel) > 1
+    )
 
 
 def _header_cells(layout: Layout, line: str) -> list[str]:

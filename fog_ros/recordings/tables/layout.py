@@ -14,13 +14,14 @@ LONGEST_PREAMBLE = 200  # lines above the data
 _SEPARATORS = "\t;,| "  # a space stands for any run of blanks
 _NUMBER = re.compile(r"[-+−]?(\d+([.,'’\u00a0\u202f ]\d+)*[.,]?|[.,]\d+)([eE][-+]?\d+)?")
 _NO_VALUE = {"", "nan", "-nan", "na", "n/a", "#n/a", "null", "none", "inf", "-inf", "-"}
+_NEVER_DATA = re.compile(r'[ "]*(#(?![A-Z])|//|(?i:format=))')  # comments, but not #N/A; APDM's first line
 _SAMPLE_ROWS = 24
 
 
 @dataclass(frozen=True)
 class Layout:
     separator: str
-    decimal_mark: str
+    decimal_marks: str  # a point, a comma, or both
     above: list[str]  # the lines above the data, without the empty ones
     rows: list[list[str]]  # some rows of data
     data_offset: int  # in bytes
@@ -48,7 +49,7 @@ def find_layout(head: bytes) -> Layout:
         raise InputError(f"a line is longer than the limit of {LONGEST_LINE} bytes")
     if not head.strip():
         raise InputError("the file is empty")
-    if b"\0" in head[:1024]:
+    if sum(map(head[:1024].count, b"\0\1\2\3\4\5\6\7\x0e\x0f")) > min(len(head), 1024) / 50:
         raise InputError("this is not a text table, nor any other known format")
     filled = [line for line in raw_lines if line.strip(b" \t\r\n,;\0")]
     spread = filled[len(filled) // 4 :: max(len(filled) // _SAMPLE_ROWS, 1)]
@@ -65,11 +66,11 @@ def find_layout(head: bytes) -> Layout:
         line = _text(raw_line)
         cells = split(line, separator)
         numbers, texts = _count(cells)
-        wide = len(cells) > min(map(len, rows)) / 2 and not line.lstrip().startswith(("#", "//"))
-        if wide and numbers and texts <= usual_texts + (numbers >= max(3, len(cells) / 2)):
+        wide = len(cells) > min(map(len, rows)) / 2 and not _NEVER_DATA.match(line)
+        if wide and numbers and (texts <= usual_texts or numbers > texts - usual_texts + 1):
             rows = [cells, *(row for row in rows if _count(row)[1] <= usual_texts + 1)]
             width = Counter(map(filled_width, rows)).most_common(1)[0][0]
-            return Layout(separator, _decimal_mark(rows), above, rows, offset, number, width)
+            return Layout(separator, _decimal_marks(rows), above, rows, offset, number, width)
         if any(cells):
             above.append(line)
         offset += len(raw_line)
@@ -93,11 +94,11 @@ def _count(cells: list[str]) -> tuple[int, int]:
     return numbers, sum(cell.lower() not in _NO_VALUE for cell in cells) - numbers
 
 
-def _decimal_mark(rows: list[list[str]]) -> str:
+def _decimal_marks(rows: list[list[str]]) -> str:
     """Numbers such as 1,234 could be either, and count only if there are no others."""
     votes: Counter[str] = Counter()
     for cell in (cell for row in rows for cell in row if is_number(cell)):
         if marks := re.findall(r"[.,]", cell):
             grouped = re.fullmatch(r"\D?[1-9]\d{0,2}([.,])\d{3}(\1\d{3})*", cell)
             votes[marks[-1]] += 1 if grouped else 1000
-    return "," if votes[","] > votes["."] else "."
+    return "".join(mark for mark in ".," if votes[mark] >= 1000) or max(".,", key=votes.__getitem__)

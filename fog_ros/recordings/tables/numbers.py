@@ -20,11 +20,11 @@ TIME, LABEL = 0, 1  # the first two columns asked for; their text is kept too
 _TAB, _NEWLINE, _RETURN, _SPACE, _QUOTE, _HASH, _APOSTROPHE, _PLUS, _COMMA, _MINUS, _POINT = (
     b"\t\n\r \"#'+,-."
 )
-_ZERO, _LOWER_E, _LOWER_N = b"0en"
+_ZERO, _UPPER_A, _UPPER_Z, _LOWER_E, _LOWER_N = b"0AZen"
 _POWERS = np.array([float(10**power) for power in range(309)])
 _ROOM = (2**63 - 10) // 10  # for one more digit
 _LINES, _DAMAGED, _FIRST_DAMAGED, _TOO_LONG = range(4)
-_UNICODE = {"−": b"-", "\u00a0": b" ", "\u202f": b" ", "’": b"'"}
+_UNICODE = {"−": b"-", "\u00a0": b" ", "\u202f": b" ", "’": b"'", "\ufeff": b""}
 
 
 @dataclass(frozen=True)
@@ -49,7 +49,11 @@ class RowParser:
             if column >= 0:
                 self._slots[column] = slot
         self._count = len(columns)
-        self._format = (ord(layout.separator), ord(layout.decimal_mark), min(layout.usual_width, width))
+        self._format = (
+            ord(layout.separator),
+            *(ord(layout.decimal_marks[end]) for end in (0, -1)),
+            min(layout.usual_width, width),
+        )
         self._tally = np.array([layout.data_line, 0, 0, 0])
 
     @property
@@ -99,7 +103,9 @@ def _starts_group(data: Bytes, position: int) -> bool:
 
 
 @inline_kernel
-def _read_number(data: Bytes, position: int, separator: int, mark: int) -> tuple[int, int, int, bool]:
+def _read_number(
+    data: Bytes, position: int, separator: int, mark: int, other_mark: int
+) -> tuple[int, int, int, bool]:
     """Where it ends, its digits as a signed integer, its power of ten, and whether there was a number."""
     negative = _at(data, position) == _MINUS
     position += negative | (_at(data, position) == _PLUS)
@@ -111,13 +117,13 @@ def _read_number(data: Bytes, position: int, separator: int, mark: int) -> tuple
                 mantissa = mantissa * 10 + (byte - _ZERO)
             else:
                 exponent += 1
-        elif byte in (mark, separator) or not (
+        elif byte in (mark, other_mark, separator) or not (
             byte in (_COMMA, _POINT, _SPACE, _APOSTROPHE) and mantissa and _starts_group(data, position)
         ):
             break
         position += 1
     found = position > first
-    if byte == mark and byte != separator:
+    if byte in (mark, other_mark) and byte != separator:
         position += 1
         byte = _at(data, position)
         while _is_digit(byte):
@@ -167,6 +173,7 @@ def _parse_rows(
     slots: Stamps,
     separator: int,
     mark: int,
+    other_mark: int,
     fewest_cells: int,
     values: Floats,
     whole: Stamps,
@@ -186,22 +193,21 @@ def _parse_rows(
                 byte = _at(data, position)
             start, slot = position, slots[cells] if cells < len(slots) else -1
             quoted, found = byte == _QUOTE, False
-            if slot >= 0:
-                position += quoted
-                while quoted and _at(data, position) == _SPACE:
-                    position += 1
-                position, mantissa, exponent, found = _read_number(
-                    data, position, -1 if quoted else separator, mark
-                )
-            elif quoted:
+            position += quoted
+            while quoted and _at(data, position) == _SPACE:
                 position += 1
+            content = position
+            if slot >= 0:
+                position, mantissa, exponent, found = _read_number(
+                    data, position, -1 if quoted else separator, mark, other_mark
+                )
             byte = _at(data, position)
             while not _is_line_end(byte) and (quoted or (byte != separator and byte != other_separator)):
                 quoted ^= byte == _QUOTE and _at(data, start) == _QUOTE
                 found &= byte == _QUOTE or byte <= _SPACE
                 position += 1
                 byte = _at(data, position)
-            empty = position - start == (2 if _at(data, start) == _QUOTE else 0)
+            empty = position == content or (_at(data, content) == _QUOTE and position == content + 1)
             if found:
                 values[row, slot] = _to_float(mantissa, exponent)
                 numbers += 1
@@ -213,9 +219,8 @@ def _parse_rows(
                     if exponent < 0:
                         fraction[row] = (mantissa - whole[row] * unit) / _POWERS[min(-exponent, 308)]
             elif slot > LABEL and not empty:
-                initial = start + (_at(data, start) == _QUOTE)
-                initial += _at(data, initial) in (_PLUS, _MINUS)
-                garbled |= _at(data, initial) | 0x20 != _LOWER_N  # NaN, NA, null
+                content += _at(data, content) in (_PLUS, _MINUS)
+                garbled |= _at(data, content) | 0x20 != _LOWER_N  # NaN, NA, null
             if 0 <= slot <= LABEL:
                 spans[row, slot, 0], spans[row, slot, 1] = start, position
             cells += separator != _SPACE or position > start
@@ -225,7 +230,8 @@ def _parse_rows(
             position += 1
         if position - line_start > LONGEST_LINE:
             tally[_TOO_LONG] = tally[_LINES]
-        is_row = filled > 0 and _at(data, line_start) != _HASH
+        is_comment = _at(data, line_start) == _HASH and not _UPPER_A <= _at(data, line_start + 1) <= _UPPER_Z
+        is_row = filled > 0 and not is_comment
         misshapen = cells < fewest_cells or filled > len(slots)
         if is_row and (misshapen or garbled):
             tally[_FIRST_DAMAGED] = tally[_FIRST_DAMAGED] or tally[_LINES]

@@ -190,8 +190,6 @@ class TableReader(Reader):
         for note in self._text.notes:
             self.note(note)
         if damaged:
-            self.note(
-                f"{damaged} rows have missing, extra or unreadable cells, the first at line {first_damaged}"
-            )
+            self.note(f"rows with missing, extra or unreadable cells: {damaged}, from line {first_damaged}")
         if timeless:
-            self.note(f"{timeless} rows without a readable time were left out")
+            self.note(f"rows without a readable time, left out: {timeless}")

@@ -11,7 +11,7 @@ from fog_ros.core.imu import NS_PER_S, Floats, Mask, Stamps
 from fog_ros.recordings.recording import ReadOptions
 from fog_ros.recordings.sampling import likely_time_unit, typical_step
 from fog_ros.recordings.tables.columns import plain_words
-from fog_ros.recordings.tables.dates import DAY_NS, has_clear_date, text_time_ns
+from fog_ros.recordings.tables.dates import DAY_NS, date_order, text_time_ns
 from fog_ros.recordings.tables.numbers import TIME, Rows
 from fog_ros.recordings.units import TIME_UNITS
 
@@ -40,7 +40,7 @@ class TimeBase:
     unit_ns: float  # 0 for text
     period_s: float = 0.0
     wrap: int = 0  # in the column's unit
-    use_date: bool = False
+    date_order: str = ""
     nanosecond_column: int = -1  # ROS splits its stamps in two
     note: str = ""
 
@@ -107,9 +107,9 @@ def _from_times(column: int, plain: list[str], name: str, head: Rows, options: R
 
 def _from_text(column: int, title: str, head: Rows) -> TimeBase | str:
     first = next((cell for cell in head.cells(TIME) if cell.lower() not in ("", "nan")), "")
-    clear = has_clear_date(first)
-    note = f"the date in {first} is ambiguous, so only the time of day is used" if clear is False else ""
-    base = TimeBase(column, 0, wrap=0 if clear else DAY_NS, use_date=bool(clear), note=note)
+    order = date_order(first)
+    note = f"the date in {first} is ambiguous, so only the time of day is used" if order == "" else ""
+    base = TimeBase(column, 0, wrap=0 if order else DAY_NS, date_order=order or "", note=note)
     stamps, known = Stamper(base).stamps(head)
     if not known.any():
         return (
@@ -145,7 +145,7 @@ class Stamper:
             whole, known = self._rows + np.arange(count), np.ones(count, bool)
             self._rows += count
         elif not base.unit_ns:
-            times = [text_time_ns(cell, base.use_date) for cell in rows.cells(TIME)]
+            times = [text_time_ns(cell, base.date_order) for cell in rows.cells(TIME)]
             known = np.array([time is not None for time in times], bool)
             whole = np.array([time or 0 for time in times], np.int64)
         if base.wrap and known.any():

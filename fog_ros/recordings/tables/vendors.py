@@ -28,9 +28,11 @@ def stated_rate_hz(layout: Layout) -> float | None:
 
 def _apdm(layout: Layout) -> tuple[list[str], str] | None:
     """Three header rows: each sensor's serial number and, three cells on, its label; quantities; axes."""
-    if len(layout.above) < 3 or not layout.above[-3].lower().lstrip('" ').startswith("format="):
+    starts = (r"format=", r"time\W+accelerometer", r"\W+x\W+y\W+z")
+    lines = [line for start in starts for line in layout.above if re.match(f'[ "]*{start}', line.lower())]
+    if len(lines) != 3:
         return None
-    sensors, quantities, axes = (layout.cells(line) for line in layout.above[-3:])
+    sensors, quantities, axes = map(layout.cells, lines)
     sensors += [""] * (len(axes) + 3)
     names, sensor, quantity = ["time [us]"], "", ""
     for column, (title, axis) in enumerate(zip(quantities[1:] + [""] * 3, axes[1:], strict=False), start=1):
