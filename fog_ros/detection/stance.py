@@ -16,11 +16,12 @@ PEAK_SHARE = 0.18  # of the statistic's recent peak, which grows with the pace
 PEAK_MEMORY_S = 1.5
 PATIENCE_S = 1.3  # longer than a swing: from here on a stance is overdue and the threshold rises
 RISE_RAD_S2 = 2.0
+RECOVERY = 6.0  # a second of stance makes up for so many without, so a trembling foot stays overdue
 MAX_THRESHOLD_RAD_S = 3.0
 
 _TERMS = 4  # acceleration (3); |a|² σω²/σa² + |ω|²
 _STATE = np.dtype(
-    [("seen", "i8"), ("moving", "i8"), ("quiet", "i8"), ("peak", "f8"), ("sums", "f8", (_TERMS,))]
+    [("seen", "i8"), ("moving_s", "f8"), ("quiet", "i8"), ("peak", "f8"), ("sums", "f8", (_TERMS,))]
 )
 
 
@@ -104,8 +105,9 @@ def _detect(
         state.peak = max(statistic, state.peak * fading)
         limit = threshold
         if adaptive:
-            overdue_s = max(state.moving * step_s - PATIENCE_S, 0.0)
+            overdue_s = max(state.moving_s - PATIENCE_S, 0.0)
             paced = max(threshold, PEAK_SHARE * state.peak) + RISE_RAD_S2 * overdue_s
             limit = max(threshold, min(paced, MAX_THRESHOLD_RAD_S))
         stance[k] = statistic < limit
-        state.moving = 0 if stance[k] else state.moving + 1
+        moving_s = state.moving_s + (-RECOVERY * step_s if stance[k] else step_s)
+        state.moving_s = min(max(moving_s, 0.0), PATIENCE_S + MAX_THRESHOLD_RAD_S / RISE_RAD_S2)

@@ -85,9 +85,10 @@ def _measure_strides(
         path = paths[start:stop]
         first, last = path[0], path[-1]
         travel = complex(last.position_m[0] - first.position_m[0], last.position_m[1] - first.position_m[1])
-        if not is_stride(path, abs(travel), min_length_m):
-            continue
         step_s = (last.stamp_ns - first.stamp_ns) / ((len(path) - 1) * NS_PER_S)
+        aloft_s = (move.landing - move.lift) * step_s
+        if not is_stride(path, abs(travel), aloft_s, min_length_m):
+            continue
         stride = strides[count]
         stride.reported_ns, stride.start_ns, stride.end_ns = move.reported_ns, first.stamp_ns, last.stamp_ns
         stride.stride_length_m = abs(travel)
@@ -100,6 +101,6 @@ def _measure_strides(
         for index in range(len(path)):
             rate[start + index] = signals[0, index]
         swings[0, count], swings[1, count] = start + move.lift + 1, start + move.landing
-        stride.matches_template = (move.landing - move.lift) * step_s >= MIN_MATCHING_S
+        stride.matches_template = aloft_s >= MIN_MATCHING_S
         count += 1
     return count
