@@ -4,7 +4,7 @@ Times are sample numbers from the move's first, with a fraction. The pitch is po
 """
 
 from fog_ros.core.imu import Floats
-from fog_ros.navigation.compiling import part
+from fog_ros.core.kernels import part
 
 PUSH_OFF_RAD = 0.1  # a heel that rises less was lifted together with the toes
 PUSH_OFF_SHARE = 0.82

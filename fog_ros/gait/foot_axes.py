@@ -10,7 +10,7 @@ import math
 import numpy as np
 
 from fog_ros.core.imu import Table
-from fog_ros.navigation.compiling import part
+from fog_ros.core.kernels import part
 from fog_ros.navigation.kalman import Record
 from fog_ros.navigation.rotation import (
     UP,

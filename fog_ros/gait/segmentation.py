@@ -3,7 +3,7 @@
 import math
 
 from fog_ros.core.imu import Table
-from fog_ros.navigation.compiling import part
+from fog_ros.core.kernels import part
 from fog_ros.navigation.moves import DEPARTURE_M
 from fog_ros.navigation.rotation import compose, inverse, quaternion
 

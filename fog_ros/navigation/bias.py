@@ -7,7 +7,7 @@ that part to be small, and changes its mind when it sees a bias that no creeping
 
 import numpy as np
 
-from fog_ros.navigation.compiling import part
+from fog_ros.core.kernels import part
 from fog_ros.navigation.kalman import BIAS, Record, observe
 from fog_ros.navigation.rotation import Vector, dot, plus, scaled, store, vector
 

@@ -3,7 +3,7 @@
 import numpy as np
 
 from fog_ros.core.imu import Floats
-from fog_ros.navigation.compiling import part
+from fog_ros.core.kernels import part
 from fog_ros.navigation.kalman import Record
 from fog_ros.navigation.rotation import Vector
 

@@ -11,7 +11,7 @@ import numpy as np
 
 from fog_ros.core.foot import PATH
 from fog_ros.core.imu import Table
-from fog_ros.navigation.compiling import part
+from fog_ros.core.kernels import part
 from fog_ros.navigation.rotation import compose, plus, quaternion, store, turn, vector
 
 Record = Any  # one row of a structured array

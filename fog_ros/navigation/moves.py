@@ -5,7 +5,7 @@ from typing import NamedTuple
 import numpy as np
 
 from fog_ros.core.imu import Table
-from fog_ros.navigation.compiling import part
+from fog_ros.core.kernels import part
 from fog_ros.navigation.kalman import Record, smooth
 from fog_ros.navigation.rotation import Vector, store, vector
 

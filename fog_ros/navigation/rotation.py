@@ -3,7 +3,7 @@
 import math
 
 from fog_ros.core.imu import Floats
-from fog_ros.navigation.compiling import part
+from fog_ros.core.kernels import part
 
 Vector = tuple[float, float, float]
 Quaternion = tuple[float, float, float, float]
