@@ -1,7 +1,7 @@
 """Speed of the depth tracker: `python benchmarks/tracking_speed.py`.
 
-Five simulated people in view of a 640x480 camera at 30 frames/s. Each image is timed in CPU time from the bytes
-of its message to its tracks, with a scene map every 2 s as in the node. Rendering is not timed.
+Five simulated people in view of a 640x480 camera at 30 frames/s. Each image is timed in CPU time from the
+bytes of its message to its tracks, with a scene map every 2 s as in the node. Rendering is not timed.
 """
 
 import argparse
@@ -28,7 +28,7 @@ MAP_EVERY = 60
 def frames_per_second(
     images: int = 600, encoding: str = "16UC1", colour: bool = False
 ) -> tuple[float, float, int]:
-    """Over the images with all five tracked: frames a CPU second, the 99th percentile in ms, and their number."""
+    """Over the images with five tracks: frames a CPU second, the 99th percentile in ms, and their number."""
     rng = np.random.default_rng(1000)
     room = Room(6 + 3j, (), CameraPose(0.2, 1.5))
     renderer = DepthRenderer(room.boxes, room.camera, KINECT)
@@ -53,6 +53,8 @@ def frames_per_second(
             tracker.scene_map()
         if len(frame.tracks) == PEOPLE:
             spent.append(time.process_time() - started)
+    if not spent:
+        raise SystemExit(f"{images} images are too few for all five people to be found")
     return 1 / float(np.mean(spent)), 1000 * float(np.percentile(spent, 99)), len(spent)
 
 

@@ -122,5 +122,4 @@ class _Judge:
                     track["visible"],
                 )
             )
-        for person in np.flatnonzero(~due):
-            self._track_of.pop(person, None)
+        self._track_of = {person: track for person, track in self._track_of.items() if due[person]}

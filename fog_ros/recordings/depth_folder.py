@@ -64,7 +64,7 @@ class DepthFolder:
 def read_intrinsics(path: Path) -> Intrinsics:
     """From a file in the layout of ROS's camera_calibration."""
     try:
-        content = yaml.safe_load(path.read_bytes())
+        content = yaml.safe_load(_read_text(path))
         matrix = [float(value) for value in content["camera_matrix"]["data"]]
         distortion = [float(value) for value in content.get("distortion_coefficients", {}).get("data", ())]
         window = (0, 0, int(content["image_width"]), int(content["image_height"]))
@@ -76,22 +76,30 @@ def read_intrinsics(path: Path) -> Intrinsics:
         ) from None
     except InputError as error:
         raise InputError(f"{path}: {error}") from None
-    except (yaml.YAMLError, KeyError, IndexError, TypeError, ValueError, AttributeError, OverflowError):
+    except yaml.YAMLError as error:
+        mark = getattr(error, "problem_mark", None)
+        raise InputError(
+            f"{path} is not valid YAML" + (f" at line {mark.line + 1}" if mark else "")
+        ) from None
+    except (KeyError, IndexError, TypeError, ValueError, AttributeError, OverflowError):
         raise InputError(
             f"{path} holds no intrinsics: it needs image_width, image_height and camera_matrix with nine data"
         ) from None
 
 
+def _read_text(path: Path) -> str:
+    content = path.read_bytes()
+    wide = content.startswith((b"\xff\xfe", b"\xfe\xff"))
+    return content.decode("utf-16" if wide else "utf-8-sig", "replace").replace("\xa0", " ")
+
+
 def _read_list(path: Path) -> list[tuple[int, Path]]:
     try:
-        content = path.read_bytes()
+        lines = _read_text(path).splitlines()
     except OSError as error:
         raise InputError(f"cannot read {path}: {error.strerror}") from None
-    wide = content.startswith((b"\xff\xfe", b"\xfe\xff"))
     entries = []
-    for number, line in enumerate(
-        content.decode("utf-16" if wide else "utf-8-sig", "replace").splitlines(), 1
-    ):
+    for number, line in enumerate(lines, 1):
         line = line.strip()
         if not line or line.startswith("#"):
             continue

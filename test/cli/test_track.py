@@ -149,6 +149,7 @@ def fill_with(pixels):
     [
         (lambda folder: (folder / "camera.yaml").unlink(), "intrinsics are missing"),
         (lambda folder: (folder / "camera.yaml").write_text("a: 1"), "holds no intrinsics"),
+        (lambda folder: (folder / "camera.yaml").write_text("a:\n\tb: 1"), "YAML at line 2"),
         (lambda folder: (folder / "depth.txt").write_text("# nothing"), "lists no images"),
         (lambda folder: (folder / "depth.txt").write_text("0 a.png\nsoon b.png"), "line 2"),
         (lambda folder: (folder / "depth.txt").unlink(), "neither"),

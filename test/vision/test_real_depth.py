@@ -2,6 +2,7 @@
 
 import itertools
 import math
+from dataclasses import replace
 
 import numpy as np
 import pytest
@@ -66,3 +67,13 @@ def test_the_corridor_has_its_floor_between_upright_walls():
     assert 1.7 < tracker.floor.height_m < 2.3
     cells = tracker.scene_map().cells
     assert min((cells == FREE_CELL).sum(), (cells == OCCUPIED_CELL).sum()) > 200
+
+
+def test_a_real_person_held_still_for_over_a_minute_stays_tracked():
+    images = list(itertools.islice(open_depth(shared("depth/one_person")).frames(), 10))
+    tracker = PersonTracker(TrackerSettings(), Camera())
+    for image in images:
+        tracker.process(image)
+    for step in range(1, 150):
+        frame = tracker.process(replace(image, stamp_ns=image.stamp_ns + step * 500_000_000))
+        assert frame.tracks[["id", "visible"]].tolist() == [(1, True)]

@@ -10,8 +10,8 @@ from fog_ros.vision.warm_up import warm_up
 from vision.staging import Stage, walking
 
 def signatures():
-    members = [member for module in (background, figures, heading, plan_view) for member in vars(module).values()]
-    return [len(each.signatures) for each in members if isinstance(each, Dispatcher) and each.stats.cache_path]
+    members = [each for module in (background, figures, heading, plan_view) for each in vars(module).values()]
+    return [len(k.signatures) for k in members if isinstance(k, Dispatcher) and k.stats.cache_path]
 
 warm_up()
 print(signatures())
