@@ -99,7 +99,7 @@ def _listed(number: int, episode: Episode, with_day: bool) -> ListedEpisode:
 def _places(episodes: list[Episode], home: Home) -> dict[str, Any]:
     spots = np.array([(episode.x_m, episode.y_m) for episode in episodes]).reshape(-1, 2)
     freezes = freeze_marks(spots, np.array([length_s(episode) for episode in episodes]))
-    return {"home": home.model_dump(mode="json"), "path": [], "freezes": freezes}
+    return {"home": home.model_dump(mode="json"), "path": [], **freezes}
 
 
 def _cautions(days: list[Day]) -> list[str]:

@@ -9,6 +9,7 @@ from fog_ros.core.imu import Floats, Table
 from fog_ros.report.columns import read_blocks
 
 MOST_POINTS = 30_000
+MOST_NUMBERED = 20
 GRID_M = 0.05
 JUMP_M = 2.5  # longer than a stride: the position was lost, or began anew
 LONGEST_FOOT_PATH_S = 1800.0  # by then a foot's heading has drifted too far to draw
@@ -20,7 +21,7 @@ def route(directory: Path, summary: dict[str, Any], episodes: Table) -> dict[str
     poses = _positions(directory / "pose.csv") if (directory / "pose.csv").exists() else np.empty((0, 3))
     if np.isfinite(poses[:, 1]).any():
         spots = np.column_stack([episodes["x_m"], episodes["y_m"]])
-        return {"home": home, "foot": None, "path": _lines(poses), "freezes": freeze_marks(spots, lengths_s)}
+        return {"home": home, "foot": None, "path": _lines(poses), **freeze_marks(spots, lengths_s)}
     feet = summary["gait"]["feet"]
     if not feet or summary["duration_s"] > LONGEST_FOOT_PATH_S:
         return None
@@ -30,15 +31,16 @@ def route(directory: Path, summary: dict[str, Any], episodes: Table) -> dict[str
         return None
     before = (np.searchsorted(stances[:, 0], episodes["onset_s"], "right") - 1).clip(0)
     freezes = freeze_marks(stances[before, 1:], lengths_s)
-    return {"home": None, "foot": foot, "path": _lines(stances), "freezes": freezes}
+    return {"home": None, "foot": foot, "path": _lines(stances), **freezes}
 
 
-def freeze_marks(spots: Floats, lengths_s: Floats) -> list[dict[str, float]]:
-    return [
+def freeze_marks(spots: Floats, lengths_s: Floats) -> dict[str, Any]:
+    freezes = [
         {"number": number, "x": x, "y": y, "duration_s": length_s}
         for number, (x, y, length_s) in enumerate(np.column_stack([spots, lengths_s]).round(2).tolist(), 1)
         if np.isfinite(x + y)
     ]
+    return {"freezes": freezes, "numbered": len(spots) <= MOST_NUMBERED}
 
 
 def _positions(path: Path, foot: str | None = None) -> Floats:

@@ -30,9 +30,9 @@ def number(value: float | None, digits: int = 0, unit: str = "") -> str:
 
 def percent(value: float | None) -> str:
     """A little freezing never rounds to none."""
-    if value is not None and 0 < value < 0.05:
-        return f"<{NBSP}0.1{NBSP}%"
-    return number(value, 1 if value else 0, "%")
+    if value is not None and 0 < value < 0.005:
+        return f"<{NBSP}0.01{NBSP}%"
+    return number(value, 0 if not value else 2 if value < 1 else 1, "%")
 
 
 def share(value: float | None) -> str:

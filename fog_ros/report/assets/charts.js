@@ -29,7 +29,7 @@ function plot(node, traces, layout) {
     margin: { l: 52, r: 12, t: 8, b: 44 },
     font: { family: getComputedStyle(document.body).fontFamily, size: 12, color: colour("muted") },
     hoverlabel: { bgcolor: "#fff", bordercolor: colour("rule"), font: { color: colour("ink") }, namelength: -1 },
-    legend: { orientation: "h", x: 0, y: 1, yanchor: "bottom" },
+    legend: { orientation: "h", x: 0, y: 1, yanchor: "bottom", traceorder: "normal" },
     showlegend: false,
     dragmode: false,
   };

@@ -12,11 +12,15 @@ function boundsOf(points) {
   return points.length ? bounds : [0, 0, 0, 0];
 }
 
+function homePoints(home) {
+  const { walls, furniture, doorways, places } = home ?? NO_HOME;
+  return [walls, furniture, Object.values(doorways), Object.values(places).map((place) => place.outline)].flat(2);
+}
+
 // An empty plan that holds the home and `points`: its <svg>, `at` for a point's pixels, and the pixels a metre.
 function floorPlan(width, tallest, home, points) {
   const { walls, furniture, doorways, places } = home ?? NO_HOME;
-  const outlines = Object.values(places).map((place) => place.outline);
-  const [left, bottom, right, top] = boundsOf([walls, furniture, Object.values(doorways), outlines, [points]].flat(2));
+  const [left, bottom, right, top] = boundsOf([...homePoints(home), ...points]);
   const padding = 18, rulerRoom = 22;
   const [across, along] = [Math.max(right - left, 2), Math.max(top - bottom, 2)];
   const scale = Math.min((width - 2 * padding) / across, (tallest - 2 * padding - rulerRoom) / along);
@@ -44,12 +48,12 @@ function floorPlan(width, tallest, home, points) {
   return { root, at, scale, shape, names };
 }
 
-// Episodes that would cover one another share a circle.
-function freezeCircles(freezes, at) {
+// Episodes that would cover one another share a circle. A few go by their numbers, and many by their count.
+function freezeCircles({ freezes, numbered }, at) {
   const groups = [];
   for (const freeze of freezes) {
     const [x, y] = at([freeze.x, freeze.y]);
-    const near = groups.find((group) => Math.hypot(group.x - x, group.y - y) < 24);
+    const near = groups.find((group) => Math.hypot(group.x - x, group.y - y) < (numbered ? 24 : 38));
     if (near) near.members.push(freeze);
     else groups.push({ x, y, members: [freeze] });
   }
@@ -57,8 +61,8 @@ function freezeCircles(freezes, at) {
   const most = Math.max(15, ...groups.map(seconds));
   return groups.sort((a, b) => seconds(b) - seconds(a)).map((group) => {
     const numbers = group.members.map((each) => each.number);
-    const text = numbers.length > 1 ? `×${numbers.length}` : String(numbers[0]);
-    const radius = Math.max(4 + 3.4 * text.length, 9, 19 * Math.sqrt(seconds(group) / most));
+    const text = numbered && numbers.length <= 2 ? numbers.join(",") : `×${numbers.length}`;
+    const radius = Math.max(4 + 3 * text.length, 9, 22 * Math.sqrt(seconds(group) / most));
     const listed = numbers.slice(0, 12).join(", ") + (numbers.length > 12 ? " and more" : "");
     return svg("g", { class: "freeze", transform: `translate(${group.x},${group.y})` }, [
       svg("title", {}, [`Episode ${listed}: ${seconds(group).toFixed(1)} s`]),
@@ -68,7 +72,8 @@ function freezeCircles(freezes, at) {
   });
 }
 
-function drawRoute(node, { home, path, freezes }) {
+function drawRoute(node, route) {
+  const { home, path, freezes } = route;
   const points = [...path.flat(), ...freezes.map(({ x, y }) => [x, y])];
   const plan = floorPlan(node.clientWidth, home ? 460 : 300, home, points);
   const opacity = clamp(25 / Math.sqrt(points.length + 1), 0.12, 0.6);
@@ -77,5 +82,5 @@ function drawRoute(node, { home, path, freezes }) {
     const [cx, cy] = plan.at(path[0][0]);
     plan.root.append(svg("circle", { class: "start", cx, cy, r: 4 }, [svg("title", {}, ["Start"])]));
   }
-  node.replaceChildren(fill(plan.root, {}, [...plan.names, ...freezeCircles(freezes, plan.at)]));
+  node.replaceChildren(fill(plan.root, {}, [...plan.names, ...freezeCircles(route, plan.at)]));
 }
