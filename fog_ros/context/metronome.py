@@ -12,6 +12,7 @@ TONE_HZ = 880.0  # low enough for age-related hearing loss
 DECAY_S = 0.02
 AMPLITUDE = 24_000
 BUFFER_MS = 30
+CUE_FILES = "cue-*.wav"  # the star is the stamp of its start, in seconds
 BACKENDS = ("PULSEAUDIO", "ALSA", "JACK", "COREAUDIO")
 
 

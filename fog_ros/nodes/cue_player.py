@@ -5,7 +5,7 @@ from pathlib import Path
 
 from pydantic import Field
 
-from fog_ros.context.metronome import Speaker, write_wav
+from fog_ros.context.metronome import CUE_FILES, Speaker, write_wav
 from fog_ros.core.errors import InputError
 from fog_ros.core.imu import NS_PER_S
 from fog_ros.msg import Cue
@@ -91,11 +91,11 @@ class CuePlayer(FogNode[CueOptions]):
         directory, start_ns = Path(self.options.directory), from_time(started.header.stamp)
         duration_s = min(max((self._latest_ns - start_ns) / NS_PER_S, 60 / started.tempo), LONGEST_FILE_S)
         directory.mkdir(parents=True, exist_ok=True)
-        for old in sorted(directory.glob("cue-*.wav"), key=lambda path: -path.stat().st_mtime)[
+        for old in sorted(directory.glob(CUE_FILES), key=lambda path: -path.stat().st_mtime)[
             KEPT_FILES - 1 :
         ]:
             old.unlink()
-        write_wav(directory / f"cue-{start_ns / NS_PER_S:.1f}.wav", started.tempo, duration_s)
+        write_wav(directory / CUE_FILES.replace("*", f"{start_ns / NS_PER_S:.1f}"), started.tempo, duration_s)
 
 
 NODE = CuePlayer

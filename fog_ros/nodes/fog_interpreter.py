@@ -5,7 +5,9 @@ import time
 from pydantic import Field
 
 from fog_ros.context.interpreter import Interpreter
+from fog_ros.msg import SpatialContext
 from fog_ros.nodes.base import FogNode, PersonOptions
+from fog_ros.nodes.home_messages import CONTEXT_TOPIC, context_of
 from fog_ros.nodes.parcel import FREEZING, STATES, Parcel
 from fog_ros.nodes.state_topics import StateTopics
 from fog_ros.settings.config import Config
@@ -26,6 +28,9 @@ class FogInterpreter(FogNode[InterpreterOptions]):
         self._topics = StateTopics(self)
         self._decided = time.monotonic()
         self.parcels_out(STATES)
+        self.listen(
+            SpatialContext, CONTEXT_TOPIC, lambda message: self._interpreter.add_context(context_of(message))
+        )
         self.parcels_in(FREEZING, self._on_parcel)
         if not self.options.replay:
             self.every(WATCHDOG_S, self._watch)

@@ -36,7 +36,7 @@ class SpatialContextNode(FogNode[ContextOptions]):
         super().__init__("spatial_context", ContextOptions, arguments)
         home = Home.model_validate_json(self.options.home)
         self._history = self._open_history()
-        self._context = SpatialContext(self.config.context, home, self._history)
+        self._stage = SpatialContext(self.config.context, home, self._history)
         self._plan = MarkerArray(markers=plan_markers(home))
         self._cueing = False
         self._contexts = self.output(msg.SpatialContext, CONTEXT_TOPIC)
@@ -52,7 +52,7 @@ class SpatialContextNode(FogNode[ContextOptions]):
         self._heard()
 
     def reconfigure(self, config: Config) -> None:
-        self._context.configure(config.context)
+        self._stage.configure(config.context)
 
     def _open_history(self) -> FreezeHistory:
         try:
@@ -74,11 +74,11 @@ class SpatialContextNode(FogNode[ContextOptions]):
             self.health.error(camera, f"{camera}'s map does not hold as many cells as its size says")
         else:
             self.health.clear(camera)
-            self._context.set_map(camera, scene_map(grid))
+            self._stage.set_map(camera, scene_map(grid))
 
     def _on_pose(self, message: msg.PatientPose) -> None:
         started, pose = time.perf_counter(), patient_pose(message)
-        if (context := self._context.process(pose)) is not None:
+        if (context := self._stage.process(pose)) is not None:
             self._contexts.publish(context_message(context))
         if self._markers.get_subscription_count():
             self._markers.publish(MarkerArray(markers=people_markers(pose, context, self._cueing)))
@@ -87,7 +87,7 @@ class SpatialContextNode(FogNode[ContextOptions]):
 
     def _on_episode(self, episode: msg.Episode) -> None:
         try:
-            self._context.remember(from_time(episode.onset), episode.x, episode.y, episode.kind)
+            self._stage.remember(from_time(episode.onset), episode.x, episode.y, episode.kind)
         except OSError as error:
             self.cannot_write("the places of freezes", error)
         else:
