@@ -61,7 +61,9 @@ def run(arguments: argparse.Namespace) -> int:
                 raise
             print(f"fog-ros: not scored: {error}", file=sys.stderr)
 
-    print(f"{len(walks)} recordings; subjects: {', '.join(dict.fromkeys(walk.subject for walk in walks))}\n")
+    simulated = any(walk.simulated for walk in walks)
+    subjects = ", ".join(dict.fromkeys(walk.subject for walk in walks))
+    print(f"{'SIMULATED data. ' * simulated}Recordings: {len(walks)}. Subjects: {subjects}.\n")
     print(comparison(results), end="\n\n")
     for method, result in results.items():
         print(f"{method}: {result['protocol']}")
@@ -71,6 +73,7 @@ def run(arguments: argparse.Namespace) -> int:
             "version": VERSION,
             "fog_ros": __version__,
             "feet": sorted({foot for walk in walks for foot in walk.feet}),
+            "simulated": simulated,
             "skipped": skipped,
             "settings": config.model_dump(mode="json"),
             "methods": results,

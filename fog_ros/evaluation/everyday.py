@@ -41,6 +41,7 @@ def everyday_trials(walkers: int = WALKERS) -> Iterator[Trial]:
         script = Script(gait, seed).stand(1.0)
         while script.time_s < TRIAL_S:
             _go_somewhere(script)
+            _arrive(script)
             _stay(script)
         script.stand(1.0)
         yield simulate(script, RATES_HZ[seed % len(RATES_HZ)], seed, {FOOT: Sensor.randomly_mounted(rng)})
@@ -62,6 +63,23 @@ def _go_somewhere(script: Script) -> None:
             script.walk(rng.uniform(0.5, 1.5), turn=math.copysign(math.pi, angle))  # a U-turn in stride
         elif choice == 7:
             script.stand(rng.uniform(0.2, 2.0))
+
+
+def _arrive(script: Script) -> None:
+    """Real stops are seldom tidy: people slow down, turn a little, or put their feet right."""
+    rng = script.rng
+    choice = rng.integers(8)
+    if choice == 0:
+        script.festinate(int(rng.integers(2, 4)))
+    elif choice == 1:
+        length_m = rng.uniform(0.05, 0.3)
+        script.shuffle(length_m * rng.uniform(0.5, 2.5), length_m)
+    elif choice == 2:
+        script.turn(rng.normal(0.0, 0.6))
+    elif choice == 3:
+        script.stand(rng.uniform(0.1, 1.5)).turn(rng.normal(0.0, 0.6))
+    elif choice == 4:
+        script.shift_weight(rng.uniform(1.5, 4.0))
 
 
 def _stay(script: Script) -> None:

@@ -11,6 +11,7 @@ from sklearn.linear_model import LogisticRegression
 from fog_ros import __version__
 from fog_ros.core.errors import InputError
 from fog_ros.core.imu import Floats, Mask
+from fog_ros.evaluation.augmentation import gentler_variants
 from fog_ros.evaluation.boosting import export_trees, fit_booster
 from fog_ros.evaluation.decisions import decide, hybrid_probability
 from fog_ros.evaluation.metrics import scored_bins
@@ -27,8 +28,8 @@ LOWEST_THRESHOLD = 0.2  # below it the trees no longer keep stops quiet
 FEWEST_BINS = 50
 
 # Weights of a bin for the trees. A patient who is not frozen is still trying to walk.
-FROZEN_WEIGHT, WALKING_PATIENT_WEIGHT, SIMULATED_FREEZE_WEIGHT = 1.0, 0.3, 0.3
-SIMULATED_STOP_WEIGHT, REAL_STOP_WEIGHT = 0.6, 6.0
+FROZEN_WEIGHT, WALKING_PATIENT_WEIGHT, SIMULATED_FREEZE_WEIGHT = 1.5, 0.6, 0.3
+SIMULATED_STOP_WEIGHT, REAL_STOP_WEIGHT = 0.6, 3.0
 CERTAIN_WEIGHT = 1.5  # lighter bins are sampled
 
 
@@ -122,11 +123,12 @@ def _fit_linear(bins: _Bins) -> Floats:
 
 def _fit_trees(patients: _Bins, background: Background, linear: Floats) -> Trees:
     """Sets freezes against stops. A stop counts by how much it looks like a breakdown."""
+    real = [variant for walk in background.real for variant in gentler_variants(walk)]
     features, involuntary = [patients.features], [np.ones(len(patients.frozen), bool)]
     weights = [np.where(patients.frozen, FROZEN_WEIGHT, WALKING_PATIENT_WEIGHT)]
     for walks, stop_weight in (
         (background.simulated, SIMULATED_STOP_WEIGHT),
-        (background.real, REAL_STOP_WEIGHT),
+        (real, REAL_STOP_WEIGHT),
     ):
         if walks:
             bins = _alert_bins(walks, [0] * len(walks))

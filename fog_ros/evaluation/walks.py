@@ -10,17 +10,18 @@ from fog_ros.core.errors import InputError
 from fog_ros.core.foot import GaitBatch
 from fog_ros.core.imu import BIN_END, FEET, NS_PER_S, Floats, Mask, Stamps
 from fog_ros.evaluation.sources import Source
-from fog_ros.freezing import movement
 from fog_ros.freezing.features import FEATURES, FeatureExtractor
 from fog_ros.freezing.merging import FootMerger
+from fog_ros.freezing.movement import MOVEMENT_COLUMNS, STEP_ROTATION_POWER, MovementMeter
 from fog_ros.freezing.published import published_method
 from fog_ros.pipeline import gait_batches
+from fog_ros.recordings.provenance import source_of
 from fog_ros.recordings.reading import open_recording
 from fog_ros.recordings.recording import Labels, ReadOptions
 from fog_ros.settings.config import Config
 from fog_ros.settings.pfog import PfogSettings
 
-FINGERPRINT_S, SHORTEST_FINGERPRINT_S, SETTLING_S = 30, 10, 2
+FINGERPRINT_S, FEWEST_MOVING_S, MOVING_RAD_S = 30, 8, 0.3
 Variant = tuple[str, PfogSettings]  # a published method with its settings
 
 
@@ -35,10 +36,12 @@ class Walk:
     stamp_ns: Stamps
     frozen: Mask  # as labelled
     labelled: Mask
+    movement: Floats  # (n, feet, MOVEMENT_COLUMNS)
     features: Floats  # (n, feet, FEATURES)
     restarts: Mask  # (n, feet): the first bin of a segment
     published: Mapping[Variant, Floats] = field(default_factory=dict)
     fingerprints: tuple[Floats, ...] = ()
+    simulated: bool = False
 
 
 @dataclass(frozen=True)
@@ -62,11 +65,11 @@ def is_among(walk: Walk, fingerprints: Iterable[Floats]) -> bool:
     """Whether one of them is of this recording, whatever its file format, units, rate or mounting."""
     for other, own in itertools.product(fingerprints, walk.fingerprints):
         length = min(len(own), len(other))
-        if length >= SHORTEST_FINGERPRINT_S:
-            # Held against the variation, not the level: two steady walks by one person differ little.
-            variation = own[SETTLING_S:length] - own[SETTLING_S:length].mean()
-            difference = own[SETTLING_S:length] - other[SETTLING_S:length]
-            if np.linalg.norm(difference) < 0.15 * np.linalg.norm(variation):
+        moving = np.flatnonzero(own[1:length] > MOVING_RAD_S) + 1
+        if len(moving) >= FEWEST_MOVING_S:
+            # Held against the change from second to second, as two walks of one course are much alike.
+            change = np.median(np.abs(own[moving] - own[moving - 1]))
+            if np.quantile(np.abs(own[moving] - other[moving]), 0.8) < 0.1 * change:
                 return True
     return False
 
@@ -89,7 +92,7 @@ def _read(job: Job) -> Walk:
             raise InputError(
                 f"every label of {source.name} lies after its end; times are seconds from its start"
             )
-    return with_labels(walk, labels)
+    return with_labels(replace(walk, simulated=source_of(recording).simulated), labels)
 
 
 def with_labels(walk: Walk, labels: Labels) -> Walk:
@@ -101,10 +104,10 @@ def with_labels(walk: Walk, labels: Labels) -> Walk:
 
 
 class _FootColumns:
-    """The features, whether a segment began, the rotation, and each variant's probability."""
+    """The movement, the features, whether a segment began, and each variant's probability."""
 
     def __init__(self, variants: Iterable[Variant]) -> None:
-        self._meter, self._features = movement.MovementMeter(), FeatureExtractor()
+        self._meter, self._features = MovementMeter(), FeatureExtractor()
         self._methods = [published_method(*variant) for variant in variants]
         self._restarted = False
 
@@ -116,9 +119,8 @@ class _FootColumns:
         restarts = np.zeros(len(bins))
         if len(bins):
             restarts[0], self._restarted = self._restarted, False
-        rotation = np.sqrt(bins[:, movement.STEP_ROTATION_POWER])
         published = [method.process(batch) for method in self._methods]
-        return np.column_stack([self._features.process(bins), restarts, rotation, *published])
+        return np.column_stack([bins, self._features.process(bins), restarts, *published])
 
 
 def reduce_to_bins(
@@ -129,10 +131,10 @@ def reduce_to_bins(
     variants: tuple[Variant, ...] = (),
 ) -> Walk:
     """A walk in which nothing is labelled as frozen yet."""
-    width, has_gyro = len(FEATURES), True
+    width, has_gyro = MOVEMENT_COLUMNS + len(FEATURES), True
     columns, merger = (
         {foot: _FootColumns(variants) for foot in feet},
-        FootMerger(feet, width + 2 + len(variants)),
+        FootMerger(feet, width + 1 + len(variants)),
     )
     parts = []
     for foot, batch in batches:
@@ -154,14 +156,15 @@ def reduce_to_bins(
         stamp_ns,
         frozen=np.zeros(len(stamp_ns), bool),
         labelled=np.ones(len(stamp_ns), bool),
-        features=values[:, :, :width],
+        movement=values[:, :, :MOVEMENT_COLUMNS],
+        features=values[:, :, MOVEMENT_COLUMNS:width],
         restarts=values[:, :, width] == 1.0,
-        published={variant: values[:, :, width + 2 + k] for k, variant in enumerate(variants)},
-        fingerprints=tuple(_fingerprint(rotation) for rotation in values[:, :, width + 1].T),
+        published={variant: values[:, :, width + 1 + k] for k, variant in enumerate(variants)},
+        fingerprints=tuple(_fingerprint(np.sqrt(power)) for power in values[:, :, STEP_ROTATION_POWER].T),
     )
 
 
 def _fingerprint(rotation: Floats) -> Floats:
     """The mean rotation in each of the first seconds."""
     seconds = min(len(rotation) // 10, FINGERPRINT_S)
-    return np.nan_to_num(rotation[: 10 * seconds]).reshape(seconds, 10).mean(axis=1).round(2)
+    return np.nan_to_num(rotation[: 10 * seconds]).reshape(seconds, 10).mean(axis=1).round(3)

@@ -40,8 +40,7 @@ FEATURES = (
     "tremor_per_progress",
     "rotation",
     "tremor",
-    "rotation_band_ratio",  # freeze band against locomotor band
-    "accel_band_ratio",
+    "band_ratio",  # freeze band against locomotor band
     "turn_rate",
     "swing_interval",
     "interval_change",
@@ -71,7 +70,7 @@ _FORWARD, _SPEED, _TURN, _TOES_UP, _SPEED_WAVE, _PITCH_RATE = range(6)  # rows o
 _PROGRESS, _LENGTH, _INTERVAL, _RHYTHM, _HEEL_STRIKE = 0, 2, 4, 5, 6  # of the usual values
 _AVERAGES = (
     *("forward", "dwell", "dwell_slow", "heel_dwell", "turning", "tremor", "rotation"),
-    *("step_rotation", "tremor_rotation", "step_accel", "tremor_accel"),
+    *("step_rotation", "tremor_rotation"),
 )
 _STATE = np.dtype(
     [
@@ -159,9 +158,6 @@ def _remember(state: Table, now: Floats) -> float:
     state["rotation"] += 0.15 * (rotation - state["rotation"])
     state["step_rotation"] += 0.06 * (step - state["step_rotation"])
     state["tremor_rotation"] += 0.06 * (tremor - state["tremor_rotation"])
-    state["step_accel"] += 0.06 * (math.sqrt(now[movement.STEP_ACCEL_POWER] + _TINY) - state["step_accel"])
-    tremor_accel = math.sqrt(now[movement.TREMOR_ACCEL_POWER] + _TINY)
-    state["tremor_accel"] += 0.06 * (tremor_accel - state["tremor_accel"])
     return rotation
 
 
@@ -226,7 +222,6 @@ def _extract(bins: Floats, states: Table, all_swings: Table) -> Floats:
             state["rotation"],
             state["tremor"],
             (state["tremor_rotation"] + 0.05) / (state["step_rotation"] + 0.05),
-            (state["tremor_accel"] + 0.1) / (state["step_accel"] + 0.1),
             turn_rate,
             values[_INTERVAL],
             values[_INTERVAL] - usual[_INTERVAL],

@@ -19,8 +19,13 @@ SMOOTHING = 0.6  # the newest bin's weight
 CONVICTION_GAIN, CONVICTION_KEPT = 0.2, 0.999  # for each bin
 # Until the foot walks again, nothing is a freeze after so long without a full stride, or without a stir.
 ALERT_S, SETTLED_S = 300.0, 6.0
+# A walker who lands on the heel, as healthy people do, gets this long for a turn or a stop.
+PATIENCE_S, BENEFIT_OF_DOUBT = 3.0, 0.25
+FLAT_LANDING_RAD, HEEL_LANDING_RAD = 0.18, 0.24
 
-_SINCE_WALKING, _STILLNESS = FEATURES.index("since_walking_s"), FEATURES.index("longest_stillness_s")
+_SINCE_WALKING, _STILLNESS, _HEEL_STRIKE = (
+    FEATURES.index(name) for name in ("since_walking_s", "longest_stillness_s", "usual_heel_strike")
+)
 _ENTRY, _CONVICTION, _PROBABILITY = range(3)
 
 
@@ -87,6 +92,9 @@ def _score(
                 log_odds += weights[column] * row[column]
             breakdown = _logistic(log_odds)
             involuntary = _logistic(sum_of_trees(row, feature, split, leaf))
+            heel_landing = (row[_HEEL_STRIKE] - FLAT_LANDING_RAD) / (HEEL_LANDING_RAD - FLAT_LANDING_RAD)
+            if row[_SINCE_WALKING] < PATIENCE_S * min(heel_landing, 1.0):
+                involuntary *= BENEFIT_OF_DOUBT
 
         # Deep in an akinetic freeze a foot looks like one at rest, so how the freeze began is remembered
         # until the foot walks again.

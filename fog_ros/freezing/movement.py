@@ -21,10 +21,8 @@ Vector = tuple[float, float, float]
     HEEL_RAISE,  # sine of the pitch from that attitude; negative with the toes up
     STEP_ROTATION_POWER,  # (rad/s)² in the locomotor band
     TREMOR_ROTATION_POWER,  # (rad/s)² in the freeze band
-    STEP_ACCEL_POWER,  # (m/s²)²
-    TREMOR_ACCEL_POWER,
-) = range(11)
-MOVEMENT_COLUMNS = 11
+) = range(9)
+MOVEMENT_COLUMNS = 9
 
 LOCOMOTOR_BAND_HZ = (0.5, 3.0)  # the bands of Moore et al. (2008)
 FREEZE_BAND_HZ = (3.0, 8.0)
@@ -54,7 +52,7 @@ class MovementMeter:
         self._sums = np.zeros(MOVEMENT_COLUMNS + 1)  # the last is the count
         self._axes = np.zeros((5, 3))
         self._bands = np.zeros((2, 3))
-        self._delays = np.zeros((2, 6, 2))
+        self._delays = np.zeros((2, 3, 2))
 
     def process(self, batch: NavigationBatch) -> Floats:
         """A row for each bin that the batch completes."""
@@ -63,14 +61,10 @@ class MovementMeter:
         if not len(imu):
             return np.empty((0, MOVEMENT_COLUMNS))
         if self.restarted:
-            self._sums[:] = self._axes[:] = 0.0
+            self._sums[:] = self._axes[:] = self._delays[:] = 0.0
             self._bands[:] = [_band_pass(band, imu.rate_hz) for band in (LOCOMOTOR_BAND_HZ, FREEZE_BAND_HZ)]
-            # As if the first sample had always been there, so that gravity does not ring the filters.
-            first = np.concatenate((imu.gyro[0], imu.accel[0]))
-            self._delays[:] = -self._bands[:, :1, None] * first[None, :, None]
         return _measure(
             imu.gyro,
-            imu.accel,
             imu.flags,
             batch.velocity,
             batch.orientation,
@@ -121,7 +115,6 @@ def _cross(a: Vector, b: Vector) -> Vector:
 @kernel
 def _measure(
     gyro: Floats,
-    accel: Floats,
     flags: np.ndarray,
     velocity: Floats,
     orientation: Floats,
@@ -162,12 +155,8 @@ def _measure(
         sums[TILT] += math.sqrt(max(2.0 - 2.0 * flatness, 0.0)) if flatness else 0.0  # the angle's chord
         sums[HEEL_RAISE] -= _along(up, axes, _AHEAD)
         for band in range(2):
-            rotation_power = accel_power = 0.0
             for axis in range(3):
-                rotation_power += _filtered(gyro[i, axis], bands, delays, band, axis) ** 2
-                accel_power += _filtered(accel[i, axis], bands, delays, band, 3 + axis) ** 2
-            sums[STEP_ROTATION_POWER + band] += rotation_power
-            sums[STEP_ACCEL_POWER + band] += accel_power
+                sums[STEP_ROTATION_POWER + band] += _filtered(gyro[i, axis], bands, delays, band, axis) ** 2
         sums[MOVEMENT_COLUMNS] += 1.0
 
         if flags[i] & BIN_END:

@@ -1,7 +1,7 @@
 """Follows one foot's swings and rests bin by bin, and keeps the timers that say what led up to now.
 
 A swing is a hump of foot speed. Unlike a stride it is known before the foot has landed, and it needs no
-stance. *Walking* is a swing of most of the usual length.
+stance. *Walking* is a swing of most of the usual length, once the person is under way.
 """
 
 import numpy as np
@@ -12,6 +12,7 @@ from fog_ros.core.kernels import inline_kernel
 BIN_S = BIN_NS / NS_PER_S
 SWING_M_S = 0.15
 WALKING_SHARE, WALKING_M = 0.6, 0.25
+UNDER_WAY_M = 1.0  # the first steps from rest are as short and uneven as those into a freeze
 VISIBLE_RAD_S = 0.3
 STIR_RAD_S = 0.04  # people who stand by choice mostly stay below it
 BOUT_PAUSE_S = 3.0
@@ -83,6 +84,7 @@ def _end_swing(swings: Table, speed: float, usual_length_m: float) -> None:
     swings["peak_m_s"] = swings["travel_m"] = 0.0
     swings["bout_m"] += length_m
     swings["short_swings"] += 1.0
-    if length_m > max(WALKING_M, WALKING_SHARE * usual_length_m):
+    under_way = swings["bout_m"] > UNDER_WAY_M or swings["longest_stillness_s"] < BOUT_PAUSE_S
+    if under_way and length_m > max(WALKING_M, WALKING_SHARE * usual_length_m):
         swings["since_walking_s"] = swings["short_swings"] = swings["busy_s"] = 0.0
         swings["longest_rest_s"] = swings["longest_stillness_s"] = 0.0
