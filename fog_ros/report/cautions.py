@@ -2,7 +2,7 @@
 
 from typing import Any
 
-from fog_ros.report.wording import count, duration, percent, sentence
+from fog_ros.report.wording import count, duration, percent, sentence, times
 
 FEW_STRIDES = 10
 NOTABLE_SHARE = 0.01
@@ -49,11 +49,7 @@ def _faults(foot: dict[str, Any], most_s: float) -> list[str]:
     samples, faults = foot["samples"], foot["faults"]
     if not samples:
         return ["the sensor gave no usable samples"]
-    found = [
-        text.format("once" if faults[name] == 1 else count(faults[name], "time"))
-        for name, text in BREAKS.items()
-        if faults.get(name)
-    ]
+    found = [text.format(times(faults[name])) for name, text in BREAKS.items() if faults.get(name)]
     found += [
         text.format(percent(min(100, 100 * faults[name] / samples)))
         for name, text in BAD_SAMPLES.items()

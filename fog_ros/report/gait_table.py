@@ -26,8 +26,8 @@ METRICS = {
     "stance_ratio": Metric("Stance share", "% of stride", 1, 100),
     "max_clearance_m": Metric("Highest foot lift", "cm", 1, 100),
     "min_clearance_m": Metric("Lowest mid-swing lift", "cm", 1, 100, relative=False),
-    "toe_off_angle_rad": Metric("Toe-off angle", "°", 0, DEGREES),
-    "heel_strike_angle_rad": Metric("Heel-strike angle", "°", 0, DEGREES, relative=False),
+    "toe_off_angle_rad": Metric("Toe-off angle", "degrees", 0, DEGREES),
+    "heel_strike_angle_rad": Metric("Heel-strike angle", "degrees", 0, DEGREES, relative=False),
 }
 
 

@@ -19,8 +19,8 @@ def route(directory: Path, summary: dict[str, Any], episodes: Table) -> dict[str
     """What plan.js draws, or None where nothing is known of places."""
     home, lengths_s = summary.get("home"), episodes["end_s"] - episodes["onset_s"]
     poses = _positions(directory / "pose.csv") if (directory / "pose.csv").exists() else np.empty((0, 3))
-    if np.isfinite(poses[:, 1]).any():
-        spots = np.column_stack([episodes["x_m"], episodes["y_m"]])
+    spots = np.column_stack([episodes["x_m"], episodes["y_m"]])
+    if np.isfinite(poses[:, 1]).any() or np.isfinite(spots).any():
         return {"home": home, "foot": None, "path": _lines(poses), **freeze_marks(spots, lengths_s)}
     feet = summary["gait"]["feet"]
     if not feet or summary["duration_s"] > LONGEST_FOOT_PATH_S:

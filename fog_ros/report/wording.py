@@ -59,6 +59,10 @@ def count(amount: int, noun: str) -> str:
     return f"{number(amount)}{NBSP}{noun}{'' if amount == 1 else 's'}"
 
 
+def times(amount: int) -> str:
+    return {1: "once", 2: "twice"}.get(amount) or count(amount, "time")
+
+
 def day(when: date) -> str:
     return f"{when:%a} {when.day} {when:%b %Y}"
 
@@ -73,5 +77,5 @@ def sentence(text: str) -> str:
 
 FILTERS: dict[str, Callable[..., str]] = {
     function.__name__: function
-    for function in (number, percent, share, duration, count, day, method_name, sentence)
+    for function in (number, percent, share, duration, count, times, day, method_name, sentence)
 }

@@ -63,8 +63,8 @@ function showPerson(index, person) {
   const episode = ({ kind, place, length_s, ago_s }) => [
     cell([kind, place].filter(Boolean).join(", "), "text name"), cell(`${fixed(length_s, 1)} s`), cell(span(ago_s)),
   ];
-  fillTable(card.querySelector(".strides"), person.strides.map(stride), "None yet");
-  fillTable(card.querySelector(".recent"), person.episodes.map(episode), "None yet");
+  fillTable(card.querySelector(".strides"), person.strides.map(stride), "No stride yet");
+  fillTable(card.querySelector(".recent"), person.episodes.map(episode), "No episode yet");
 }
 
 function showHealth({ sensors, nodes }) {
@@ -81,7 +81,7 @@ function show() {
   showHealth(latest);
   if (!homeView) return;
   homeView.show(latest);
-  say(byId("tracking"), latest.tracking ? "The tip shows where a person faces. Grey is anyone not identified as a patient." : "No camera or tracker is reporting.");
+  say(byId("tracking"), latest.tracking ? "A tip shows where someone faces. Grey people are not identified. Pale blue floor is in a camera's view." : "No camera or tracker is reporting.");
 }
 
 function showLink() {

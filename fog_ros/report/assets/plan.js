@@ -21,7 +21,7 @@ function homePoints(home) {
 function floorPlan(width, tallest, home, points) {
   const { walls, furniture, doorways, places } = home ?? NO_HOME;
   const [left, bottom, right, top] = boundsOf([...homePoints(home), ...points]);
-  const padding = 18, rulerRoom = 22;
+  const padding = home ? 8 : 22, rulerRoom = 22;
   const [across, along] = [Math.max(right - left, 2), Math.max(top - bottom, 2)];
   const scale = Math.min((width - 2 * padding) / across, (tallest - 2 * padding - rulerRoom) / along);
   const height = along * scale + 2 * padding;
@@ -40,10 +40,11 @@ function floorPlan(width, tallest, home, points) {
     svg("path", { class: "ruler", d: `M${rulerAt},${height + 4}v5h${metres * scale}v-5` }),
     svg("text", { x: rulerAt + metres * scale + 8, y: height + 7, style: "text-anchor: start" }, [`${metres} m`]),
   ]);
-  const names = Object.entries(places).map(([name, place]) => {
+  const legible = ([, place]) => !place.destination || scale > 30;
+  const names = Object.entries(places).filter(legible).map(([name, place]) => {
     const [x0, y0, x1, y1] = boundsOf(place.outline);
     const [x, y] = at([(x0 + x1) / 2, place.destination ? (y0 + y1) / 2 : y1]);
-    return svg("text", { x, y: place.destination ? y : y + 14 }, [name]);
+    return svg("text", { x, y: place.destination ? y : y + Math.min(14, 0.35 * scale) }, [name]);
   });
   return { root, at, scale, shape, names };
 }

@@ -46,9 +46,9 @@ class LiveServer:
         )
         self._runner = web.AppRunner(application, access_log=None, shutdown_timeout=STOP_S)
         self._loop = asyncio.new_event_loop()
-        self._loop.run_until_complete(self._start(listener))
         self._thread = threading.Thread(target=self._loop.run_forever, name="live page", daemon=True)
         self._thread.start()
+        asyncio.run_coroutine_threadsafe(self._start(listener), self._loop).result()
 
     def close(self) -> None:
         if self._loop.is_closed():
