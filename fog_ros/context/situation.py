@@ -26,7 +26,7 @@ class PatientPose:
 class Context:
     stamp_ns: int
     probability: float
-    odds_ratio: float  # against walking in the open
+    odds_ratio: float  # against the open floor, from the place alone: turning and starting are left out
     reasons: tuple[str, ...] = ()  # strongest first
     place: str = ""
     x_m: float = math.nan

@@ -66,15 +66,19 @@ class SpatialContext:
             (triggers.history(earlier), settings.history_odds),
         ]
         trust = activity * ramp(pose.position_sd_m, 1.5, 0.4)
-        factors = [(odds**trigger.strength, trigger.reason) for trigger, odds in of_motion]
-        factors += [(odds ** (trigger.strength * trust), trigger.reason) for trigger, odds in of_place]
+        factors = [(odds ** (trigger.strength * trust), trigger.reason) for trigger, odds in of_place]
+        # The gait detector sees turns and starts for itself: fusing them too would count them twice.
+        place_ratio = math.prod(factor for factor, _ in factors)
+        factors += [(odds**trigger.strength, trigger.reason) for trigger, odds in of_motion]
         ratio = math.prod(factor for factor, _ in factors)
         base = settings.base_probability
         reasons = tuple(
             reason for factor, reason in sorted(factors, reverse=True) if factor >= NAMED_ODDS_RATIO
         )
         probability = base * ratio / (1 + base * (ratio - 1))
-        return Context(pose.stamp_ns, probability, ratio, reasons, plan.place(position), pose.x_m, pose.y_m)
+        return Context(
+            pose.stamp_ns, probability, place_ratio, reasons, plan.place(position), pose.x_m, pose.y_m
+        )
 
     def _follow(self, pose: PatientPose) -> tuple[float, Trigger]:
         """How recently the person moved, since a place provokes nothing in someone at rest; and any start."""

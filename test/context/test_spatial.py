@@ -50,7 +50,7 @@ def test_a_doorway_counts_more_as_it_nears_and_not_once_it_is_behind():
 def test_triggers_multiply_the_odds():
     context = judge(4.5, turn_rate=-1.2)
     assert context.probability / (1 - context.probability) == pytest.approx(0.03 / 0.97 * 6 * 5)
-    assert context.reasons == ("doorway (door)", "turning")
+    assert (context.reasons, context.odds_ratio) == (("doorway (door)", "turning"), 6)
 
 
 @pytest.mark.parametrize(("width_m", "reasons"), [(0.8, ("narrow passage (0.8 m)",)), (2.0, ())])
