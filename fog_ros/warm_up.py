@@ -1,5 +1,10 @@
 """Loads the kernels, compiling them if need be, before any real sample waits for them."""
 
+import fcntl
+import inspect
+from contextlib import suppress
+from typing import Any
+
 import numpy as np
 
 from fog_ros.core.imu import GRAVITY, NS_PER_S, RawImu
@@ -9,7 +14,7 @@ RATE_HZ = 100
 STRIDES = 12
 
 
-def warm_up(config: Config, through: str = "fog_interpreter") -> None:
+def warm_up(config: Config, through: str = "pfog_filter") -> None:
     """Runs a made-up walk through the chain, as far as the stage of the node `through`.
 
     Each stage is imported only when it is reached, so that a node holds no more than it needs.
@@ -21,28 +26,31 @@ def warm_up(config: Config, through: str = "fog_interpreter") -> None:
         return
     from fog_ros.detection.stage import ZeroVelocityDetector
 
-    batches = list(map(ZeroVelocityDetector(config.tremor, config.stance).process, batches))
+    batches = _in_turn(ZeroVelocityDetector, (config.tremor, config.stance), batches)
     if through == "zv_detector":
         return
     from fog_ros.navigation.stage import Navigator
 
-    batches = list(map(Navigator(config.navigation).process, batches))
+    batches = _in_turn(Navigator, (config.navigation,), batches)
     if through == "ins_ekf":
         return
     from fog_ros.gait.stage import GaitAnalyzer
 
-    batches = list(map(GaitAnalyzer(config.gait, config.template).process, batches))
+    batches = _in_turn(GaitAnalyzer, (config.gait, config.template), batches)
     if through == "gait_validator":
         return
-    from fog_ros.context.interpreter import Interpreter
     from fog_ros.freezing.stage import FreezingDetector
 
-    detector, interpreter = (
-        FreezingDetector(config.freezing, config.pfog, ("right",)),
-        Interpreter(config.interpreter),
-    )
-    for batch in batches:
-        interpreter.process(detector.process("right", batch))
+    _in_turn(FreezingDetector, (config.freezing, config.pfog, ("right",)), batches, "right")
+
+
+def _in_turn(stage_class: type, settings: tuple[Any, ...], batches: list[Any], *leading: Any) -> list[Any]:
+    """Of nodes that start together, one compiles a stage and the others then find it in the cache."""
+    with open(inspect.getfile(stage_class), "rb") as source:
+        with suppress(OSError):  # some network file systems have no locks
+            fcntl.flock(source, fcntl.LOCK_EX)
+        stage = stage_class(*settings)
+        return [stage.process(*leading, batch) for batch in batches]
 
 
 def _walk() -> RawImu:
