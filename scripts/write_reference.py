@@ -79,8 +79,8 @@ def _messages() -> Iterator[str]:
 
 def _settings() -> Iterator[str]:
     yield "\n## Settings\n"
-    yield "Set them in a config file, with `--set group.key=value`, or as the ROS parameter `group.key` of the"
-    yield "node named. ROS parameters can be changed while the node runs."
+    yield "Set them in a config file, with `--set group.key=value`, or as the ROS parameter `group.key` of"
+    yield "the node named. ROS parameters can be changed while the node runs."
     for group, model in _groups():
         nodes = ", ".join(f"`{name}`" for name, groups in GROUPS.items() if group in groups)
         yield f"\n### {group} ({nodes})\n"

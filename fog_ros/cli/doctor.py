@@ -72,6 +72,8 @@ def _system_findings(arguments: argparse.Namespace) -> Iterator[Finding]:
     )
     if arguments.installation:
         return
+    if site.network.hosts and not {node.name for node in expected} <= set(view.reports):
+        yield False, "if a whole host is missing: check its firewall, and that its /etc/machine-id is its own"
     if view.reports:
         yield from graph_findings(view, [node.name for node in expected])
     else:

@@ -46,7 +46,8 @@ def ip(words, **options):
 def lose(percent):
     """Of the packets that reach each host from the others."""
     rule = "" if percent == 100 else f"numgen random mod 100 < {percent}"
-    rules = f"flush ruleset\ntable ip loss {{ chain in {{ type filter hook input priority 0; iif eth0 {rule} counter drop; }}; }}\n"
+    chain = f"type filter hook input priority 0; iif eth0 {rule} counter drop;"
+    rules = f"flush ruleset\ntable ip loss {{ chain in {{ {chain} }}; }}\n"
     for host in HOSTS:
         ip(f"netns exec {space(host)} nft -f -", input=rules)
 
@@ -77,14 +78,20 @@ def network():
 
 
 def start(host, folder):
-    # Separate machines share no memory.
-    private_memory = ["sh", "-c", 'mount -t tmpfs shm /dev/shm && exec "$@"', "sh"]
+    # Separate machines share no memory, and Fast DDS tells them apart by their machine ids.
+    own_machine = f"""
+        mount -t tmpfs shm /dev/shm && echo {host.encode().hex():0<32} > /dev/shm/id || exit
+        [ ! -e /etc/machine-id ] || mount --bind /dev/shm/id /etc/machine-id
+        exec "$@"
+    """
     actor = [sys.executable, HERE / "host_actor.py", host, folder]
     environment = os.environ | {
         "PATH": PATH,
         "PYTHONPATH": os.pathsep.join([str(HERE.parent), os.environ.get("PYTHONPATH", "")]),
     }
-    return subprocess.Popen(["ip", "netns", "exec", space(host), *private_memory, *actor], env=environment)
+    return subprocess.Popen(
+        ["ip", "netns", "exec", space(host), "sh", "-c", own_machine, "sh", *actor], env=environment
+    )
 
 
 def test_loss_changes_nothing_and_a_partition_is_unknown_and_is_survived(network, tmp_path):

@@ -78,13 +78,13 @@ def test_both_feet_go_silent_and_return(site):
 
 @pytest.mark.parametrize("error_s", [-3600, 7])
 def test_the_feets_clocks_differ(site, error_s):
-    for error_ns in (error_s * 10**9, 0):
-        site.walker.clock_error_ns["left"] = error_ns
-        reports = site.statuses["/patient/imu_driver"]
-        site.until(
-            lambda: ("shifted" in str(reports[-1].values)) == bool(error_ns), "the clocks to be aligned"
-        )
-        until_decided(site)
+    reports = site.statuses["/patient/imu_driver"]
+    site.walker.clock_error_ns["left"] = error_s * 10**9
+    site.until(lambda: "shifted" in str(reports[-1].values), "the clocks to be aligned")
+    until_decided(site)
+    site.walker.clock_error_ns["left"] = 0
+    site.until(lambda: "shifted" not in str(reports[-1].values), "the shift to be dropped")
+    until_decided(site)
 
 
 def test_a_threshold_changes_while_it_runs(site):
