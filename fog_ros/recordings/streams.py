@@ -26,8 +26,9 @@ def joined(pieces: Sequence[RawImu]) -> RawImu:
         arrays = [getattr(piece, name) for piece in filled]
         if all(values is None for values in arrays):
             return None
-        blanks = (np.full_like(piece.accel, np.nan) for piece in filled)
-        return np.concatenate([blank if a is None else a for a, blank in zip(arrays, blanks, strict=True)])
+        sizes = [(len(piece), 3) for piece in filled]
+        pairs = zip(arrays, sizes, strict=True)
+        return np.concatenate([np.full(size, np.nan) if values is None else values for values, size in pairs])
 
     arrivals = [piece.arrival_ns for piece in filled if piece.arrival_ns is not None]
     return RawImu(

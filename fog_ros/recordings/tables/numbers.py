@@ -167,6 +167,46 @@ def _is_line_end(byte: int) -> bool:
     return (byte == _NEWLINE) | (byte == _RETURN)
 
 
+@inline_kernel
+def _read_plain_cells(
+    data: Bytes,
+    position: int,
+    slots: Stamps,
+    cells: int,
+    filled: int,
+    numbers: int,
+    separator: int,
+    mark: int,
+    values: Floats,
+) -> tuple[int, int, int, int]:
+    """The fast way through cells such as -1.25; stops before the first that needs more care."""
+    while cells < len(slots):
+        slot = slots[np.uint64(cells)]
+        negative = _at(data, position) == _MINUS
+        first = end = position + negative
+        mantissa, byte = 0, _at(data, end)
+        while _is_digit(byte):
+            mantissa, end = mantissa * 10 + (byte - _ZERO), end + 1
+            byte = _at(data, end)
+        point = end
+        if byte == mark and mark != separator:
+            end += 1
+            byte = _at(data, end)
+            while _is_digit(byte):
+                mantissa, end = mantissa * 10 + (byte - _ZERO), end + 1
+                byte = _at(data, end)
+        ends_cell = byte == separator or (_is_line_end(byte) and cells == len(slots) - 1)
+        if not ends_cell or point == first or end - first > 15 or 0 <= slot <= LABEL:
+            break
+        if slot >= 0:
+            values[np.uint64(slot)] = (
+                mantissa * (1 - 2 * negative) / _POWERS[np.uint64(max(end - point - 1, 0))]
+            )
+            numbers += 1
+        position, cells, filled = end + 1, cells + 1, cells + 1
+    return position, cells, filled, numbers
+
+
 @kernel
 def _parse_rows(
     data: Bytes,
@@ -187,6 +227,12 @@ def _parse_rows(
     while position < len(data):
         line_start, cells, filled, numbers, garbled = position, 0, 0, 0, False
         while True:
+            position, cells, filled, numbers = _read_plain_cells(
+                data, position, slots, cells, filled, numbers, separator, mark, values[row]
+            )
+            if cells and _is_line_end(_at(data, position - 1)):
+                position -= 1
+                break
             byte = _at(data, position)
             while byte == _SPACE or byte == 0 or (byte == _TAB and separator != _TAB):
                 position += 1

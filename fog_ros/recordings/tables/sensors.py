@@ -57,7 +57,8 @@ class SensorColumns:
         found, first = {}, 0
         with np.errstate(all="ignore"):  # absurd values are the cleaner's to drop
             for vector in self._vectors:
-                found[vector.quantity] = values[:, first : first + len(vector.columns)] * vector.scale
+                found[vector.quantity] = values[:, first : first + len(vector.columns)].copy()
+                found[vector.quantity] *= vector.scale
                 first += len(vector.columns)
             if "dq" in found:
                 found["gyro"] = _rotation_vectors(found["dq"]) / period_s

@@ -1,16 +1,19 @@
 """A file's text as blocks of whole lines in UTF-8, whatever its compression and encoding."""
 
 import codecs
+import gzip
 import importlib
 from collections.abc import Iterator
+from contextlib import suppress
 from pathlib import Path
-from typing import IO, Any
+from typing import Any
 
 from fog_ros.core.errors import InputError
 
 LONGEST_LINE = 65_536  # bytes
 BLOCK_BYTES = 1 << 19
-_COMPRESSED = {b"\x1f\x8b": "isal.igzip", b"BZh": "bz2", b"\xfd7zXZ": "lzma"}
+_FAST_GZIP = "isal.igzip"
+_COMPRESSED = {b"\x1f\x8b": _FAST_GZIP, b"BZh": "bz2", b"\xfd7zXZ": "lzma"}
 _MARKS = {
     codecs.BOM_UTF32_LE: "utf-32",
     codecs.BOM_UTF32_BE: "utf-32",
@@ -54,19 +57,24 @@ class TextFile:
             yield text if number else text.removeprefix(codecs.BOM_UTF8)
 
     def _pieces(self) -> Iterator[bytes]:
-        size = max(self.path.stat().st_size, 1)
+        size, done = max(self.path.stat().st_size, 1), 0
         with self.path.open("rb") as file:
             start = file.peek(8)
             library = next((name for mark, name in _COMPRESSED.items() if start.startswith(mark)), None)
             stream = importlib.import_module(library).open(file) if library else file
             while piece := self._read(stream):
-                self.progress = file.tell() / size
+                self.progress, done = file.tell() / size, done + len(piece)
                 yield piece
+            if self.cut_short and library == _FAST_GZIP:  # which withholds the last it could unpack
+                file.seek(0)
+                with gzip.open(file) as stream, suppress(EOFError):
+                    stream.seek(done)
+                    yield from iter(lambda: self._read(stream), b"")
 
-    def _read(self, stream: IO[bytes] | Any) -> bytes:
+    def _read(self, stream: Any) -> bytes:
         pieces, size = [], 0
         try:
-            while size < BLOCK_BYTES and (piece := stream.read1(BLOCK_BYTES // 8)):
+            while size < BLOCK_BYTES and (piece := stream.read1(BLOCK_BYTES - size)):
                 pieces.append(piece)
                 size += len(piece)
         except EOFError:

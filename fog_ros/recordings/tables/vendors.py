@@ -15,7 +15,7 @@ def vendor_names(layout: Layout) -> tuple[list[str], str] | None:
 def stated_rate_hz(layout: Layout) -> float | None:
     """From a line above the table, such as `// Update Rate: 100.0Hz` or `OutputRate:,60Hz`."""
     pattern = r"(?:rate|frequency|\bfs)\b\W{0,8}(hz\W{0,4})?(\d+(?:\.\d+|,\d+(?= ?hz))?)\s*(k?hz)?"
-    for line in layout.above:
+    for line in (line for line in layout.above if not re.search("cut.?off|pass|mains", line.lower())):
         found = re.search(pattern, line.lower().replace("_", " "))
         if (
             found
