@@ -6,9 +6,9 @@ import numpy as np
 
 from fog_ros.core.foot import PROFILE_POINTS, STRIDE_KINDS
 from fog_ros.core.imu import CLIPPED, NS_PER_S, Floats, Table
+from fog_ros.core.kernels import part
 from fog_ros.gait.events import extreme, foot_off, initial_contact
 from fog_ros.gait.foot_axes import heading
-from fog_ros.core.kernels import part
 from fog_ros.navigation.kalman import Record
 from fog_ros.navigation.rotation import cross, dot, inverse, quaternion, rotate, unit, vector
 

@@ -11,7 +11,7 @@ from fog_ros.navigation.rotation import Vector, store, vector
 
 DEPARTURE_M = 0.04  # a foot that stays nearer to where it stood is only rocking
 SETTLE_S = 0.6  # a move is reported when the foot leaves again, or this long after it landed
-PAUSE_S = 1.0  # a foot that stays for longer after a move's end starts the next afresh
+PAUSE_S = 1.7  # a foot that stays for longer after a move's end starts the next afresh
 LEAD_S = 0.25  # and that one starts this long before the foot lifts
 MAX_SWING_S = 3.0  # after this long without a stance, dead reckoning is given up
 HISTORY_S = PAUSE_S + MAX_SWING_S + SETTLE_S + 0.2

@@ -3,8 +3,8 @@
 import numpy as np
 
 from fog_ros.core.imu import CLIPPED, FILLED, GRAVITY
-from fog_ros.navigation.bias import REST, expect_bias, observe_rest, watch_rest
 from fog_ros.core.kernels import part
+from fog_ros.navigation.bias import REST, expect_bias, observe_rest, watch_rest
 from fog_ros.navigation.heading import HEADING, spread_heading
 from fog_ros.navigation.kalman import (
     BIAS,
