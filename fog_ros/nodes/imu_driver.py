@@ -24,6 +24,7 @@ from fog_ros.settings.site import Sensor
 from fog_ros.warm_up import warm_up
 
 OVERDUE_S = 0.15  # samples wait no longer than this for a bin to fill, or for the other foot
+AWAITED_BINS = 10  # a foot that is further behind is silent, and holds nothing up
 
 
 class DriverOptions(PersonOptions, PlaybackOptions):
@@ -43,7 +44,7 @@ class ImuDriver(FogNode[DriverOptions]):
         self._batches = {name: self.output(ImuBatchMessage, f"{name}/imu/batch") for name in names}
         self._alignment = ClockAlignment()
         self._tick, self._sent = 0, time.monotonic()
-        self._completed = dict.fromkeys(options.feet, 0)  # the last bin that each foot has filled
+        self._filled: dict[str, int] = {}  # the last bin that each foot has filled
         self._samples: Counter[str] = Counter()
         self._inputs: dict[str, ImuInput] = {}
         self.health.before_publishing = self._describe
@@ -70,9 +71,9 @@ class ImuDriver(FogNode[DriverOptions]):
     def _on_arrival(self, name: str, stamp_ns: int) -> None:
         """The feet go in one parcel, as soon as the one that is behind has filled a bin."""
         stamp_ns += self._alignment.shifts_ns.get(name, 0)
-        if name in self._completed and self._cleaners[name].completes_bin(stamp_ns):
-            self._completed[name] = stamp_ns // BIN_NS
-            if self._completed[name] == min(self._completed.values()) or not stamp_ns:
+        if name != "waist" and self._cleaners[name].completes_bin(stamp_ns):
+            filled = self._filled[name] = stamp_ns // BIN_NS
+            if not any(0 < filled - other <= AWAITED_BINS for other in self._filled.values()):
                 self._send_live()
 
     def _send_overdue(self) -> None:
