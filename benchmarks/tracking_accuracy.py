@@ -113,7 +113,7 @@ def real(folder: Path) -> None:
 def main() -> None:
     parser = argparse.ArgumentParser(description=__doc__)
     parser.add_argument("--real", type=Path, metavar="FOLDER")
-    parser.add_argument("--rooms", type=int, default=12, help="simulated, for each case; 0 for none")
+    parser.add_argument("--rooms", type=int, default=8, help="simulated, for each case; 0 for none")
     parser.add_argument("--first-seed", type=int, default=1000)
     arguments = parser.parse_args()
     if arguments.rooms:
