@@ -35,11 +35,13 @@ class Anchor:
         self._covariance = transition @ self._covariance @ transition.T + np.diag([slip, slip, twist])
         self._foot, self._home = point, home
 
-    def correct(self, seen: complex) -> None:
-        """`seen` is the track, smoothed as the foot's path was."""
-        covariance, error = self._covariance, seen - self._home
-        gain = np.linalg.solve(covariance[:2, :2] + TRACK_SD_M**2 * np.eye(2), covariance[:2]).T
+    def correct(self, point: complex, seen: complex) -> None:
+        """`point` of the foot's smoothed path was `seen` there by the cameras."""
+        home, covariance = self.to_home(point), self._covariance
+        lever, error = home - self._home, seen - home
+        model = np.array([[1, 0, -lever.imag], [0, 1, lever.real]])
+        gain = np.linalg.solve(model @ covariance @ model.T + TRACK_SD_M**2 * np.eye(2), model @ covariance).T
         x, y, angle = gain @ (error.real, error.imag)
         self._home += complex(x, y)
         self.angle += float(angle)
-        self._covariance = covariance - gain @ covariance[:2]
+        self._covariance = covariance - gain @ model @ covariance

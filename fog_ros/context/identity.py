@@ -65,11 +65,16 @@ def by_position(
     people: Sequence[Person], expected: complex, sd_m: float, tolerance_m: float
 ) -> Person | None:
     """The only one who is where dead reckoning expects the patient, and does not move otherwise."""
+
+    def gate_m(person: Person) -> float:
+        # Two people at rest move alike, so a distant one must first walk as the feet do.
+        return GATE_M + (2 * sd_m if person.fit.extent_m >= LEAST_EXTENT_M else min(2 * sd_m, GATE_M))
+
     near = [
         person
         for person in people
         if person.visible
-        and abs(person.position - expected) <= GATE_M + 2 * sd_m
+        and abs(person.position - expected) <= gate_m(person)
         and person.fit.residual_m <= 1.5 * tolerance_m
     ]
     return near[0] if len(near) == 1 else None

@@ -18,6 +18,7 @@ from fog_ros.vision.tracks import TrackFrame
 
 PATIENCE_BINS = 5  # how far the leading foot may get ahead of an input that is waited for
 PROBATION_BINS = 80  # a track that is refuted sooner was never the patient: nothing is reckoned from it
+EDGE_BINS = 8  # a track's last sightings are of half a body, and would twist the dead reckoning
 SILENT_BINS = 20  # an input that is this far behind is not waited for
 
 
@@ -156,8 +157,10 @@ class Localizer:
                     and fit.residual_m <= 1.5 * self._settings.match_tolerance_m
                 ):
                     foot.anchor = Anchor(fit)
-            elif not cmath.isnan(seen := patient.trail.mean(foot.cycle_bins)):
-                foot.anchor.correct(seen)
+            elif not cmath.isnan(patient.trail.mean(foot.cycle_bins + EDGE_BINS)):
+                point, seen = (each.mean(foot.cycle_bins, EDGE_BINS) for each in (foot.trail, patient.trail))
+                if not cmath.isnan(point):
+                    foot.anchor.correct(point, seen)
 
 
 def _dead_reckon(feet: Sequence[FootOdometry]) -> tuple[complex, float] | None:

@@ -22,8 +22,8 @@ class Trail:
         self.points[:-1] = self.points[1:]
         self.points[-1] = point
 
-    def mean(self, bins: int) -> complex:
-        return complex(self.points[-bins:].mean())
+    def mean(self, bins: int, ago: int = 0) -> complex:
+        return complex(self.points[TRAIL_BINS - ago - bins : TRAIL_BINS - ago].mean())
 
 
 def smoothed(points: Points, bins: int) -> Points:
