@@ -61,7 +61,7 @@ def run(arguments: argparse.Namespace) -> int:
                 raise
             print(f"fog-ros: not scored: {error}", file=sys.stderr)
 
-    simulated = any(walk.simulated for walk in walks)
+    simulated = any("simulated" in walk.name for walk in walks)  # as fog-ros simulate names its trials
     subjects = ", ".join(dict.fromkeys(walk.subject for walk in walks))
     print(f"{'SIMULATED data. ' * simulated}Recordings: {len(walks)}. Subjects: {subjects}.\n")
     print(comparison(results), end="\n\n")

@@ -137,8 +137,8 @@ def _from_table(header: list[str], rows: list[list[str]]) -> list[Annotation]:
 def _from_bare_row(row: list[str]) -> Annotation:
     """Start and end alone, or ELAN's tier, participant, begin, end, duration and text."""
     first = next((k for k, cell in enumerate(row) if _seconds(cell) is not None), len(row))
-    if first == 1 and len(row) > 3 and row[1].isdigit() and not row[2].isdigit():
-        first = 2  # a participant's number
+    if first == 1 and len(row) > 3 and row[1].isdigit() and _follow_a_participant(row[2:]):
+        first = 2
     cells = row[first:]
     # ELAN can write each time in up to three forms side by side. Whole numbers alone are milliseconds.
     forms = [":" if ":" in cell else "." if re.search("[.,]", cell) else "" for cell in cells]
@@ -149,6 +149,12 @@ def _from_bare_row(row: list[str]) -> Annotation:
     scale = 1000 if first and not forms[0] and not forms[repeats] else 1
     text = next((cell for cell in cells if _seconds(cell) is None), "")
     return Annotation(times[0] / scale, times[1] / scale, row[0] if first else "", text)
+
+
+def _follow_a_participant(cells: list[str]) -> bool:
+    """Whether the whole number before these cells is a participant's, and not a time in milliseconds."""
+    numbers = [int(cell) for cell in cells[:3] if cell.isdecimal()]
+    return not cells[0].isdecimal() or (len(numbers) == 3 and numbers[1] - numbers[0] == numbers[2])
 
 
 def _from_eaf(data: bytes) -> list[Annotation]:

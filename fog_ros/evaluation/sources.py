@@ -93,7 +93,7 @@ def _from_folder(folder: Path, name: str, tier: str | None, own: Sequence[Path])
         for path in sorted(folder.iterdir())
         if cut_name(path.name) == name
         and path.suffix.lower() in SUFFIXES
-        and not any(map(path.samefile, own))
+        and path.resolve() not in map(Path.resolve, own)
     ]
     if len(files) != 1:
         raise InputError(

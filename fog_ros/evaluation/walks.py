@@ -15,7 +15,6 @@ from fog_ros.freezing.merging import FootMerger
 from fog_ros.freezing.movement import MOVEMENT_COLUMNS, STEP_ROTATION_POWER, MovementMeter
 from fog_ros.freezing.published import published_method
 from fog_ros.pipeline import gait_batches
-from fog_ros.recordings.provenance import source_of
 from fog_ros.recordings.reading import open_recording
 from fog_ros.recordings.recording import Labels, ReadOptions
 from fog_ros.settings.config import Config
@@ -41,7 +40,6 @@ class Walk:
     restarts: Mask  # (n, feet): the first bin of a segment
     published: Mapping[Variant, Floats] = field(default_factory=dict)
     fingerprints: tuple[Floats, ...] = ()
-    simulated: bool = False
 
 
 @dataclass(frozen=True)
@@ -92,7 +90,7 @@ def _read(job: Job) -> Walk:
             raise InputError(
                 f"every label of {source.name} lies after its end; times are seconds from its start"
             )
-    return with_labels(replace(walk, simulated=source_of(recording).simulated), labels)
+    return with_labels(walk, labels)
 
 
 def with_labels(walk: Walk, labels: Labels) -> Walk:

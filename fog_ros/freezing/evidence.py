@@ -17,7 +17,7 @@ RECENT_GAIN = 0.2  # a bin's weight in an average over about half a second
 USUAL_GAIN = 0.005  # over about 20 s of walking
 WALKING_M_S = 0.25
 MOTIONLESS_RAD_S = 0.2
-TREMBLING_RATIO = 1.0  # of freeze-band to locomotor-band rotation
+TREMBLING_RATIO = 1.5  # of the power of rotation in the freeze band to that in the locomotor band
 TURNING_RAD_S = math.radians(15.0)
 
 

@@ -1,0 +1,78 @@
+import numpy as np
+import pytest
+
+from fog_ros.core.imu import BIN_NS
+from fog_ros.evaluation.decisions import decide
+from fog_ros.evaluation.metrics import figures, intraclass_correlation, method_results
+from fog_ros.evaluation.tuning import Candidate, choose
+from fog_ros.evaluation.walks import Walk
+from fog_ros.freezing.episodes import EpisodeRule
+
+
+def judged(labels, said, subject="a"):
+    """A character a bin: # is frozen, . is not, and ? is unlabelled or unknown."""
+    labels, said = np.array(list(labels)), np.array(list(said))
+    stamps, nothing = BIN_NS * np.arange(1, len(labels) + 1), np.empty(0)
+    walk = Walk(
+        "w", subject, ("right",), True, stamps, labels == "#", labels != "?", nothing, nothing, nothing
+    )
+    return decide(walk, np.where(said == "?", np.nan, said == "#")[:, None], EpisodeRule(0.5, 0.5, False))
+
+
+def test_every_figure_of_a_walk_worked_by_hand():
+    result = figures(
+        [
+            judged(
+                "..######....##......####..????..",
+                "....#####......##......#...##.??",
+            )
+        ]
+    )
+    assert result == pytest.approx(
+        {
+            "auroc": (5 / 12 + 11 / 14) / 2,
+            "average_precision": 5 / 12 * 5 / 8 + 7 / 12 * 12 / 26,
+            "brier_score": 10 / 26,
+            "sensitivity": 5 / 12,
+            "specificity": 11 / 14,
+            "labelled_episodes": 3,
+            "episodes_found": 2,
+            "episodes_found_live": 2,
+            "found_share": 2 / 3,
+            "false_episodes": 1,
+            "false_episodes_per_min": 1 / 2.6 * 60,
+            "segment_f1": 2 * 2 / (3 + 3),
+            "median_latency_s": 0.25,
+            "detected_length_s": 0.5,
+            "missed_length_s": 0.7,
+            "false_alarm_length_s": 0.3,
+            "scored_s": 2.6,
+            "unknown_s": 0.2,
+        }
+    )
+
+
+def test_the_icc_is_that_of_the_analysis_of_variance():
+    ratings = np.array([[9, 2], [6, 1], [8, 4], [7, 1], [10, 5], [6, 2]], float)
+    rows, columns, grand = ratings.mean(axis=1, keepdims=True), ratings.mean(axis=0), ratings.mean()
+    targets, judges = 2 * ((rows - grand) ** 2).sum() / 5, 6 * ((columns - grand) ** 2).sum()
+    error = ((ratings - rows - columns + grand) ** 2).sum() / 5
+    expected = (targets - error) / (targets + error + 2 * (judges - error) / 6)
+    assert intraclass_correlation(*ratings.T) == pytest.approx(expected)
+    assert intraclass_correlation([0, 0, 0], [0, 0, 0]) is None
+
+
+def test_a_subject_without_freezes_has_no_auroc_and_does_not_spoil_the_mean():
+    results = method_results([judged(".##.", ".##."), judged("....", "..#.", "b"), judged("##", "??", "c")])
+    assert [own["auroc"] for own in results["subjects"].values()] == [1.0, None, None]
+    assert results["mean_auroc"] == 1.0
+    assert [row["detected_percent_frozen"] for row in results["walks"]] == [50.0, 25.0]
+
+
+def test_tuning_scores_each_walk_with_the_choice_of_the_others():
+    labels = "..####.."
+    suits_first = Candidate({"x": 1}, [judged(labels, labels), judged(labels, "..##....")])
+    suits_second = Candidate({"x": 2}, [judged(labels, "........"), judged(labels, labels)])
+    best, held_out = choose([suits_second, suits_first])
+    assert best.settings == {"x": 1}
+    assert figures(held_out)["sensitivity"] == 2 / 8

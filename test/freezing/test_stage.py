@@ -1,0 +1,134 @@
+"""The freezing stage with the shipped model, on simulated feet."""
+
+import itertools
+from dataclasses import replace
+
+import numpy as np
+import pytest
+
+from fog_ros.core.errors import InputError
+from fog_ros.core.imu import FEET, NS_PER_S
+from fog_ros.core.person import FROZEN, UNKNOWN
+from fog_ros.freezing.stage import FreezingDetector
+from fog_ros.pipeline import FootChain
+from fog_ros.settings.config import Config
+from fog_ros.settings.freezing import METHODS, FreezingSettings
+from fog_ros.settings.pfog import PfogSettings
+from fog_ros.simulation.scenarios import scenario
+from fog_ros.simulation.script import FREEZE_KINDS, Script
+from fog_ros.simulation.sensors import Sensor
+from fog_ros.simulation.trial import simulate
+
+SENSORS = {foot: Sensor() for foot in FEET}
+
+
+def run(batches, feet=FEET, **settings):
+    """`batches` are (foot, ImuBatch)."""
+    chains = {foot: FootChain(Config()) for foot in feet}
+    detector = FreezingDetector(FreezingSettings(**settings), PfogSettings(), feet)
+    results = [detector.process(foot, chains[foot].process(imu)) for foot, imu in batches]
+    assert [result.last for result in results] == [False] * (len(results) - 1) + [True]
+    rows = np.concatenate([result.rows for result in results])
+    return rows, [episode for result in results for episode in result.episodes]
+
+
+def whole(trial, feet=FEET, **settings):
+    return run([(foot, trial.batch(foot, 0)) for foot in feet], feet, **settings)
+
+
+def assert_finds(episodes, trial):
+    assert len(episodes) == len(trial.freezes)
+    for episode, freeze in zip(episodes, trial.freezes, strict=True):
+        assert -1.0 < episode.detected_ns / NS_PER_S - freeze.start_s < 2.5
+        assert abs(episode.end_ns / NS_PER_S - freeze.end_s) < 2.5
+
+
+@pytest.fixture(scope="module")
+def demo():
+    return scenario("demo", sensors=SENSORS)
+
+
+@pytest.mark.parametrize("feet", [FEET, ("left",), ("right",)])
+def test_the_demo_freezes_are_found_and_its_turn_and_stops_left_alone(demo, feet):
+    _, episodes = whole(demo, feet)
+    assert_finds(episodes, demo)
+    assert all(
+        episode.kind == "trembling" and "trembled at 3–8 Hz" in episode.evidence for episode in episodes
+    )
+
+
+@pytest.mark.parametrize("rate_hz", [50, 1000])
+def test_any_rate_and_mounting_will_do(rate_hz):
+    sensor = Sensor.randomly_mounted(np.random.default_rng(rate_hz))
+    trial = scenario("demo", rate_hz=rate_hz, sensors={"right": sensor})
+    assert_finds(whole(trial, ("right",))[1], trial)
+
+
+@pytest.mark.parametrize("kind", FREEZE_KINDS)
+def test_a_long_freeze_is_held_and_named_and_a_long_stand_is_none(kind):
+    script = Script(seed=3).stand(2).walk(10).freeze(60, kind).walk(6).stand(120)
+    trial = simulate(script, 64, sensors=SENSORS)
+    _, episodes = whole(trial)
+    assert_finds(episodes, trial)
+    assert episodes[0].kind == kind
+
+
+@pytest.mark.parametrize("feet", [FEET, ("right",)])
+def test_a_simulated_quiet_hour_has_at_most_one_episode(feet):
+    trial = scenario("quiet", 3600, seed=len(feet), rate_hz=50, sensors={foot: Sensor() for foot in feet})
+    assert len(whole(trial, feet)[1]) <= 1
+
+
+@pytest.mark.parametrize("method", METHODS)
+def test_chunks_and_the_order_of_the_feet_do_not_matter(demo, method):
+    rng, queues = np.random.default_rng(1), {}
+    for foot in FEET:
+        imu = demo.batch(foot, 0)
+        cuts = [0, *np.sort(rng.integers(0, len(imu), 150)).tolist(), len(imu)]
+        queues[foot] = [imu.part(start, stop) for start, stop in itertools.pairwise(cuts)]
+    order = rng.permutation([foot for foot in FEET for _ in queues[foot]])
+    rows, episodes = run([(str(foot), queues[foot].pop(0)) for foot in order], method=method)
+    expected_rows, expected = whole(demo, method=method)
+    assert rows.tobytes() == expected_rows.tobytes()
+    assert repr(episodes) == repr(expected)
+
+
+def test_a_foot_lost_in_a_freeze_is_survived(demo):
+    lost = replace(demo.batch("left", 0).part(0, 19 * 128), last=True)
+    rows, episodes = run([("left", lost), ("right", demo.batch("right", 0))])
+    assert_finds(episodes, demo)
+    assert np.isnan(rows["left"][200:]).all()
+
+
+def test_with_every_foot_silent_the_state_is_unknown_and_the_episode_closes(demo):
+    detector = FreezingDetector(FreezingSettings(), PfogSettings(), ["right"])
+    result = detector.process("right", FootChain(Config()).process(demo.batch("right", 0).part(0, 20 * 128)))
+    assert result.rows["state"][-1] == FROZEN
+    silent = detector.advance("right", 21 * NS_PER_S)
+    assert silent.rows["state"].tolist() == [UNKNOWN] * 10
+    assert [episode.end_ns for episode in silent.episodes] == [result.rows["stamp_ns"][-1]]
+
+
+def test_a_looping_stream_is_judged_again(demo):
+    laps = [(foot, replace(demo.batch(foot, 0), last=last)) for foot in FEET for last in (False, True)]
+    _, episodes = run(laps)
+    assert_finds(episodes[:2], demo)
+    assert_finds(episodes[2:], demo)
+
+
+def test_a_new_threshold_applies_at_once_and_keeps_the_state(demo):
+    imu, chain = demo.batch("right", 0), FootChain(Config())
+    detector = FreezingDetector(FreezingSettings(threshold=1.0), PfogSettings(), ["right"])
+    first = detector.process("right", chain.process(imu.part(0, 20 * 128)))
+    detector.configure(FreezingSettings(), PfogSettings())
+    second = detector.process("right", chain.process(imu.part(20 * 128, len(imu))))
+    assert FROZEN not in first.rows["state"]
+    assert second.rows["state"][0] == FROZEN
+    assert second.threshold < first.threshold == 1.0
+    np.testing.assert_array_equal(second.rows["probability"], whole(demo, ["right"])[0]["probability"][200:])
+
+
+@pytest.mark.parametrize("method", ["hybrid", "pfog"])
+def test_without_a_gyroscope_the_remedy_is_named(demo, method):
+    with pytest.raises(InputError, match="freeze-index"):
+        run([("right", replace(demo.batch("right"), has_gyro=False))], ["right"], method=method)
