@@ -134,11 +134,11 @@ class ImuCleaner:
         held = len(self._stamps)
         stamps, values = np.empty(held + len(raw), np.int64), np.empty((held + len(raw), 9))
         stamps[:held], values[:held] = self._stamps, self._values
-        sensors = (
+        accel, gyro, mag = (
             _ABSENT if array is None else _plain(array, np.float64) for array in (raw.accel, gyro, raw.mag)
         )
         count = held + screening.keep_usable(
-            self._screen, _plain(raw.stamp_ns, np.int64), *sensors, stamps[held:], values[held:]
+            self._screen, _plain(raw.stamp_ns, np.int64), accel, gyro, mag, stamps[held:], values[held:]
         )
         self._stamps, self._values = stamps[:count], values[:count]
 
@@ -243,7 +243,9 @@ class ImuCleaner:
         """No later clean sample is earlier than this. Also notes which raw stamps leave the bin open."""
         self._bin_open = range(0)
         if not self.rate_hz:
-            return int(self._stamps[0]) if len(self._stamps) else raw_until_ns
+            if len(self._stamps) == 1:  # it may yet prove wild
+                return 0
+            return int(self._stamps[:2].min()) if len(self._stamps) else raw_until_ns
         state = self._clock[0]
         next_ns, lead_ns = int(state["next_ns"]), int(state["lead_ns"])
         if len(self._stamps):

@@ -96,7 +96,7 @@ def in_step(streams: Sequence[Iterator[Block]]) -> Iterator[dict[str, RawImu]]:
         reach = min((cursor.reach() for cursor in cursors if len(cursor.stamps)), default=(0, 0))
         blocks = [cursor.take(reach) for cursor in cursors]
         last = not any(len(cursor.stamps) for cursor in cursors)
-        chunk = {}
+        chunk: Block = {}
         for cursor, block in zip(cursors, blocks, strict=True):
             until_ns = int(cursor.stamps[:2].min(initial=reach[1]))
             chunk |= {name: replace(raw, until_ns=until_ns, last=last) for name, raw in block.items()}

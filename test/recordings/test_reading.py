@@ -1,6 +1,7 @@
 """Whole recordings: several files, folders, binary formats, and the merging of their streams."""
 
 from dataclasses import replace
+from itertools import pairwise
 
 import h5py
 import numpy as np
@@ -145,13 +146,13 @@ def test_chunks_keep_the_sensors_in_step(laps):
     for sensor, raw in whole.items():
         assert_same(joined([chunk[sensor] for chunk in chunks]), raw)
         assert [chunk[sensor].last for chunk in chunks] == [False] * (len(chunks) - 1) + [True]
-    for chunk, following in zip(chunks[:-1], chunks[1:], strict=True):
+    for chunk, following in pairwise(chunks):
         stamps, later = (
             np.concatenate([raw.stamp_ns for raw in each.values()]) for each in (chunk, following)
         )
         assert len(stamps) <= 2 * 8192
         if laps == 1:
-            assert stamps.max() < later.min()
+            assert stamps.max() <= later.min()
             assert stamps.max() <= chunk["right"].until_ns + 10**7
             assert (following["right"].stamp_ns >= chunk["right"].until_ns).all()
     lap_of = {

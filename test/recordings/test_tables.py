@@ -324,7 +324,7 @@ def test_labels_are_read_only_when_asked_for(reading, monkeypatch):
 
 def test_memory_does_not_grow_with_the_file(tmp_path):
     peaks = []
-    for rows in (40_000, 200_000):
+    for rows in (100_000, 400_000):
         lines = (f"{row * 10},{NUMBERS[row % 300]}\n" for row in range(rows))
         (tmp_path / "long.csv").write_text("".join([f"{HEADER}\n", *lines]))
         recording = open_recording([tmp_path / "long.csv"])

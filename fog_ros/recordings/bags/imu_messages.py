@@ -3,12 +3,13 @@
 import struct
 from collections.abc import Sequence
 from itertools import groupby
+from typing import Any
 
 import numpy as np
 from numpy.typing import NDArray
 
 from fog_ros.core.errors import InputError
-from fog_ros.core.imu import NS_PER_S, Floats, Stamps
+from fog_ros.core.imu import NS_PER_S, Floats, Stamps, Table
 
 IMU_TYPE, MAG_TYPE = "sensor_msgs/msg/Imu", "sensor_msgs/msg/MagneticField"
 IMU_DOUBLES, MAG_DOUBLES = 37, 12
@@ -46,13 +47,13 @@ def decode(messages: Sequence[bytes], doubles: int, is_ros1: bool) -> tuple[Stam
         if not 0 <= size - start - 8 * doubles < 8:
             raise InputError("an IMU message does not have the size of its type")
         formats = [f"{order}{'u4' if is_ros1 else 'i4'}", f"{order}u4", (f"{order}f8", doubles)]
-        layout = {
+        layout: Any = {
             "names": ["sec", "nanosec", "doubles"],
             "formats": formats,
             "offsets": [4, 8, start],
             "itemsize": size,
         }
-        rows = np.frombuffer(data, np.dtype(layout))  # type: ignore[call-overload]
+        rows: Table = np.frombuffer(data, np.dtype(layout))
         stamps.append(rows["sec"].astype(np.int64) * NS_PER_S + rows["nanosec"])
         values.append(rows["doubles"])
     return np.concatenate(stamps), np.concatenate(values, dtype=np.float64)

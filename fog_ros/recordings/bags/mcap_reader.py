@@ -82,8 +82,8 @@ class McapReader:
             self._schemas[number] = (name, definition if encoding == "ros2msg" else "")
         elif op == spec.CHANNEL:
             number, schema = struct.unpack("<HH", fields.read(4))
-            name, encoding = _sized(fields).decode(), _sized(fields)
-            if encoding == b"cdr":
+            name, encoding = _sized(fields).decode(), _sized(fields).decode()
+            if encoding == "cdr":
                 self._channels.setdefault(number, Topic(name, *self._schemas.get(schema, ("", ""))))
         elif op == spec.STATISTICS:
             fields.seek(42)

@@ -20,7 +20,7 @@ from fog_ros.recordings.reader import naming
 def known_types() -> Typestore:
     """ROS 2's common types and this package's."""
     store = get_typestore(Stores.ROS2_KILTED)
-    types = {}
+    types: dict[str, Any] = {}
     for file in sorted(message_directory().glob("*.msg")):
         types |= get_types_from_msg(file.read_text(encoding="utf-8"), f"fog_ros/msg/{file.stem}")
     store.register(types)

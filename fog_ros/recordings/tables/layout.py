@@ -61,7 +61,8 @@ def find_layout(head: bytes) -> Layout:
     rows = [row for row in rows if _count(row)[0] >= 3]
     usual_texts = Counter(_count(row)[1] for row in reversed(rows)).most_common(1)[0][0] if rows else 0
 
-    above, offset = [], 0
+    above: list[str] = []
+    offset = 0
     for number, raw_line in enumerate(raw_lines[: LONGEST_PREAMBLE + 1] if rows else [], start=1):
         line = _text(raw_line)
         cells = split(line, separator)

@@ -51,7 +51,8 @@ class RowParser:
         self._count = len(columns)
         self._format = (
             ord(layout.separator),
-            *(ord(layout.decimal_marks[end]) for end in (0, -1)),
+            ord(layout.decimal_marks[0]),
+            ord(layout.decimal_marks[-1]),
             min(layout.usual_width, width),
         )
         self._tally = np.array([layout.data_line, 0, 0, 0])
