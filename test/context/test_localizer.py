@@ -148,3 +148,16 @@ def test_the_feet_stand_in_for_a_silent_waist():
     poses = locate(both(), feet=["left"], waist=waist_bins()[:100], localizer=localizer)
     assert not localizer.heading_from_waist
     assert errors(between(poses, 12))[2].mean() < 10
+
+
+def test_a_foot_that_drops_out_is_survived_and_rejoins():
+    localizer, poses = Localizer(LocalizerSettings()), []
+    for index, frame in enumerate(both()):
+        poses += localizer.add_tracks(frame)
+        for foot, silent in (("left", 90 <= index < 120), ("right", index >= 220)):
+            if not silent:
+                poses += localizer.add_foot(foot, foot_bins(foot)[index])
+    named = between(poses, 7)
+    assert len(named) > 250
+    assert {pose.track_id for pose in named} == {2}
+    assert errors(between(poses, 23))[2].mean() < 10
