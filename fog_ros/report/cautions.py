@@ -2,7 +2,7 @@
 
 from typing import Any
 
-from fog_ros.report.wording import count, duration, percent, sentence, times
+from fog_ros.report.wording import count, duration, method_name, percent, sentence, times
 
 FEW_STRIDES = 10
 NOTABLE_SHARE = 0.01
@@ -30,7 +30,21 @@ def cautions(summary: dict[str, Any]) -> list[str]:
     for name, foot in feet.items():
         if faults := _faults(foot, most_s):
             found.append(sentence(f"{name} foot: {'; '.join(faults)}"))
-    return found + _walking(summary)
+    if any(foot["faults"].get("went_back") for foot in feet.values()):
+        found.append("The figures count all the data, but the timeline cannot show the same time twice.")
+    if (method := summary["freezing"]["method"]) != "hybrid":
+        found.append(
+            f"Freezing was judged by “{method_name(method)}”, a published method kept for comparison."
+        )
+    return (
+        found
+        + [sentence(note) for note in summary["input"]["notes"] if "not on a foot" in note]
+        + _walking(summary)
+    )
+
+
+def has_gyroscope(summary: dict[str, Any]) -> bool:
+    return not any("no gyroscope" in note for note in summary["input"]["notes"])
 
 
 def _coverage(duration_s: float, known_s: float) -> list[str]:
@@ -62,8 +76,10 @@ def _faults(foot: dict[str, Any], most_s: float) -> list[str]:
 
 def _walking(summary: dict[str, Any]) -> list[str]:
     gait = summary["gait"]
-    if any("no gyroscope" in note for note in summary["input"]["notes"]):
-        return ["There is no gyroscope, so strides cannot be measured and freezing is judged from less."]
+    if not has_gyroscope(summary):
+        return [
+            "There is no gyroscope, so there are no strides, and freezing is judged by acceleration alone."
+        ]
     if not gait["strides"]:
         text = "No walking was found. If the person did walk, check that the sensors were on the feet."
         return [text] if summary["freezing"]["known_s"] else []

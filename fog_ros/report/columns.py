@@ -9,7 +9,7 @@ import numpy as np
 from fog_ros.core.errors import InputError
 from fog_ros.core.imu import Table
 
-BLOCK_CHARACTERS = 1 << 20
+BLOCK_CHARACTERS = 1 << 19
 
 
 def read_blocks(path: Path, names: Sequence[str]) -> Iterator[Table]:

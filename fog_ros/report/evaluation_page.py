@@ -41,7 +41,7 @@ def write_evaluation_page(directory: Path) -> Path:
     return save(html, directory)
 
 
-def _freezing_page(evaluation: dict[str, Any]) -> str:
+def _freezing_page(evaluation: dict[str, Any]) -> bytes:
     methods = {name: result | result["pooled"] for name, result in evaluation["methods"].items()}
     subjects = list(dict.fromkeys(subject for result in methods.values() for subject in result["subjects"]))
     plots = {name: _time_frozen(result["walks"]) for name, result in methods.items() if result["walks"]}
@@ -82,7 +82,7 @@ def _freezing_cautions(skipped: list[dict[str, str]], subjects: int, episodes: i
     return found
 
 
-def _gait_page(evaluation: dict[str, Any]) -> str:
+def _gait_page(evaluation: dict[str, Any]) -> bytes:
     plots = []
     for key, (title, unit, factor, x_title) in QUANTITIES.items():
         own = [

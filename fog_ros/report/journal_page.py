@@ -32,7 +32,7 @@ NOTABLE_SHARE = 0.05
 
 def journal_page(
     journal: JournalReader, person: str, first: date | None, count: int, home: Home | None
-) -> str:
+) -> bytes:
     """`count` days from `first`, or else the last that have data. The trends begin a week earlier."""
     span = journal.span(person)
     assert span is not None

@@ -38,19 +38,20 @@ FOOT_SIGNALS = {
 }
 
 
-def pack_lanes(directory: Path, duration_s: float, origin_ns: int) -> dict[str, Any]:
+def pack_lanes(directory: Path, duration_s: float, origin_ns: int, has_gyro: bool = True) -> dict[str, Any]:
     """At the resolution of the results, or as near to it as fits the page."""
     bins = math.ceil(duration_s / BIN_S) + 1
     grid = _Grid(-(origin_ns % BIN_NS) / NS_PER_S, bins, math.ceil(bins / MOST_STEPS))
     for block in read_blocks(directory / "pfog.csv", ("time_s", "pfog")):
         grid.add("pfog", Scale(1.0), block["time_s"], block["pfog"])
     _add_strides(grid, directory / "strides.csv")
+    signals = FOOT_SIGNALS if has_gyro else ("acceleration_m_s2",)
     if (path := directory / "timeline.csv").exists():
-        for block in read_blocks(path, ("foot", "time_s", *FOOT_SIGNALS)):
+        for block in read_blocks(path, ("foot", "time_s", *signals)):
             for foot in FEET:
                 rows = block[block["foot"] == foot]
-                for name, scale in FOOT_SIGNALS.items():
-                    grid.add(f"{foot}.{name}", scale, rows["time_s"], rows[name])
+                for name in signals:
+                    grid.add(f"{foot}.{name}", FOOT_SIGNALS[name], rows["time_s"], rows[name])
     while len(packed := grid.compressed()) > MOST_BYTES:
         grid.halve()
     return {
@@ -89,10 +90,9 @@ class _Grid:
     def halve(self) -> None:
         for name, (scale, lane) in self.lanes.items():
             first, second = np.pad(lane, (0, self.steps % 2)).reshape(-1, 2).T
-            self.lanes[name] = (
-                scale,
-                np.maximum(first, second) if scale.peak else np.where(first, first, second),
-            )
+            if not scale.peak:
+                second = second * (first == 0)
+            self.lanes[name] = scale, np.maximum(first, second)
         self.step_s, self.steps = 2 * self.step_s, math.ceil(self.steps / 2)
 
     def compressed(self) -> bytes:
@@ -102,6 +102,7 @@ class _Grid:
 def _add_strides(grid: _Grid, path: Path) -> None:
     under_way = np.zeros(grid.steps + 1, np.int32)
     for block in read_blocks(path, ("foot", "start_s", "end_s", "stride_length_m")):
+        block = block[block["end_s"] > 0]
         np.add.at(under_way, grid.index(block["start_s"]), 1)
         np.add.at(under_way, grid.index(block["end_s"]) + 1, -1)
         for foot in FEET:

@@ -20,7 +20,7 @@ ASSETS = Path(__file__).parent / "assets"
 REPORT_FILE = "report.html"
 
 
-def render(template: str, scripts: Sequence[str], data: Any, connects: bool = False, **context: Any) -> str:
+def render(template: str, scripts: Sequence[str], data: Any, connects: bool = False, **context: Any) -> bytes:
     """`data` goes to the scripts, `context` to the template. A page that `connects` may ask its server."""
     own = "\n".join((ASSETS / name).read_text(encoding="utf-8") for name in ("charts.js", *scripts))
     sources = [_plotly(), f'"use strict";\n{own}']
@@ -30,14 +30,16 @@ def render(template: str, scripts: Sequence[str], data: Any, connects: bool = Fa
     )
     text = json.dumps(data, allow_nan=False, separators=(",", ":")).replace("<", "\\u003c")
     page = _templates().get_template(template)
-    return page.render(policy=policy, scripts=sources, data=text, version=__version__, **context)
+    pieces = page.generate(policy=policy, scripts=sources, data=text, version=__version__, **context)
+    # A file's name need not be valid Unicode.
+    return b"".join(piece.encode(errors="replace") for piece in pieces)
 
 
-def save(html: str, directory: Path) -> Path:
+def save(html: bytes, directory: Path) -> Path:
     """An earlier page stays until this one is whole."""
     path, partial = directory / REPORT_FILE, directory / f".{REPORT_FILE}.partial"
     try:
-        partial.write_bytes(html.encode("utf-8", "replace"))
+        partial.write_bytes(html)
         partial.replace(path)
     finally:
         partial.unlink(missing_ok=True)

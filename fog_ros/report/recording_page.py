@@ -9,7 +9,7 @@ import numpy as np
 
 from fog_ros.core.imu import Floats, Table
 from fog_ros.report import wording
-from fog_ros.report.cautions import cautions
+from fog_ros.report.cautions import cautions, has_gyroscope
 from fog_ros.report.episode_table import ListedEpisode, episode_context
 from fog_ros.report.gait_table import gait_rows, headline_means, stride_profiles
 from fog_ros.report.lanes import pack_lanes
@@ -34,11 +34,11 @@ def write_report(directory: Path, labels: LabelledFreezes | None = None) -> Path
     summary = read_summary(directory)
     episodes, cues = read_table(directory / "episodes.csv"), read_table(directory / "cues.csv")
     with drawing_from(directory):
-        gait, axis = summary["gait"], _time_axis(summary)
+        gait, axis, has_gyro = summary["gait"], _time_axis(summary), has_gyroscope(summary)
         spans = np.column_stack([episodes["onset_s"], episodes["end_s"]])
         data = {
             "axis": axis,
-            "lanes": pack_lanes(directory, summary["duration_s"], summary["origin_ns"]),
+            "lanes": pack_lanes(directory, summary["duration_s"], summary["origin_ns"], has_gyro),
             "episodes": spans.round(2).tolist(),
             "cues": _cue_spans(cues, summary["duration_s"]),
             "labels": labels and labels.frozen_s.round(2).tolist(),
@@ -52,6 +52,7 @@ def write_report(directory: Path, labels: LabelledFreezes | None = None) -> Path
             data,
             summary=summary,
             drawn=data,
+            has_gyro=has_gyro,
             started=summary["started"] and datetime.fromisoformat(summary["started"]),
             cautions=cautions(summary),
             episodes=episode_context(_listed(episodes, axis)),

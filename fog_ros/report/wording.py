@@ -77,5 +77,5 @@ def sentence(text: str) -> str:
 
 FILTERS: dict[str, Callable[..., str]] = {
     function.__name__: function
-    for function in (number, percent, share, duration, count, times, day, method_name, sentence)
+    for function in (number, percent, share, duration, count, times, day, method_name)
 }

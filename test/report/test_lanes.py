@@ -55,5 +55,5 @@ def test_lanes_too_large_for_the_page_coarsen_and_keep_a_brief_peak(tmp_path, mo
 
 def test_the_largest_lanes_leave_room_in_a_page_of_15_mb():
     room_for_path_and_episodes = 2_500_000
-    frame = len(render("base.html", [], None).encode())
+    frame = len(render("base.html", [], None))
     assert frame + lanes.MOST_BYTES * 4 / 3 + room_for_path_and_episodes < 15_000_000

@@ -138,7 +138,7 @@ def test_it_is_read_only_and_serves_no_files(server):
 
 def test_a_port_in_use_is_bad_input(server, board):
     with pytest.raises(InputError, match="is in use; choose another with --port"):
-        LiveServer("", board, urlsplit(server.url).port)
+        LiveServer(b"", board, urlsplit(server.url).port)
 
 
 def test_a_browser_that_stops_reading_holds_up_nothing(server, board):

@@ -106,6 +106,18 @@ def test_a_file_with_no_walking_and_a_gap_says_both(browser, tmp_path):
         assert gap["width"] / strip["width"] == pytest.approx(1 / 3, abs=0.04)
 
 
+def test_what_needs_a_gyroscope_is_not_drawn_as_zero_without_one(tmp_path):
+    rows = "".join(f"{index / 100},0,{index % 7 / 100},9.81\n" for index in range(1000))
+    (tmp_path / "ankle.csv").write_text("time,ankle_r_ax,ankle_r_ay,ankle_r_az\n" + rows)
+    out = tmp_path / "out"
+    assert main(["analyze", str(tmp_path / "ankle.csv"), "--method", "freeze-index", "--out", str(out)]) == 0
+    assert [name for name in data_of(out)["lanes"]["scales"] if "." in name] == ["right.acceleration_m_s2"]
+    cautions = text_of(out).split("Time frozen")[0]
+    for caution in ("There is no gyroscope", "not on a foot", "kept for comparison"):
+        assert caution in cautions
+    assert "walking" not in text_of(out).lower()
+
+
 def test_no_data_is_never_called_no_freezing(results):
     summary = change_summary(results)
     unknown = {"episodes": 0, "frozen_s": 0, "known_s": 0, "percent_time_frozen": None}
@@ -125,6 +137,24 @@ def test_a_long_recording_tells_the_time_of_day(results):
     write_report(results)
     assert "1 23:31:05 2.0 s" in text_of(results)
     assert "2 0:30:00 day 2 2.0 s" in text_of(results)
+
+
+def test_a_days_many_short_episodes_are_not_overstated(browser, results):
+    change_summary(results, duration_s=86_400.0)
+    starts = range(0, 86_400, 20)
+    write_episodes(results, [[start, start + 5, start + 1, "akinetic", "", "", "", ""] for start in starts])
+    write_report(results)
+    with opened(browser, results) as page:
+        frozen_area, whole_area = page.evaluate(
+            """[colour('frozen'), colour('resting')].map((paint) =>
+                [...document.querySelectorAll(`#overview rect[fill="${paint}"]`)]
+                    .map((each) => each.getBBox())
+                    .reduce((sum, box) => sum + box.width * box.height, 0))"""
+        )
+        assert frozen_area / whole_area == pytest.approx(0.25, abs=0.01)
+        assert "The first 1 000 of 4 320 are listed" in words(page, "#episodes")
+        page.get_by_label("Previous episode").click()
+        assert "Episode 4320 of 4320. From 23:59:34 to 23:59:51" in words(page, "#window")
 
 
 def test_a_cue_that_never_stops_lasts_to_the_end(results):

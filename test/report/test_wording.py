@@ -33,7 +33,7 @@ def summary_with(left_samples=10_000, steady=50, **faults):
     return {
         "complete": True,
         "duration_s": 100.0,
-        "freezing": {"known_s": 99.9},
+        "freezing": {"known_s": 99.9, "method": "hybrid"},
         "gait": {"strides": 120, "feet": {foot: {"steady_strides": steady} for foot in feet}},
         "input": {
             "notes": [],

@@ -51,18 +51,22 @@ async function unpackLanes({ codes, scales, steps, levels, start_s, step_s }) {
   return { has: (name) => name in lanes, series, walking: spans("walking", true), unknown };
 }
 
-// The spans in view, joined where they touch on screen, and each wide enough to see.
-function visibleSpans(spans, [from, to], pixels) {
-  const least = (to - from) / pixels;
-  const joined = [];
-  for (const [start, end] of spans) {
-    if (end < from || start > to) continue;
-    const span = [Math.max(start, from), Math.min(Math.max(end, start + least), to)];
-    const previous = joined.at(-1);
-    if (previous && span[0] >= previous[0] && span[0] <= previous[1]) previous[1] = Math.max(previous[1], span[1]);
-    else joined.push(span);
+// Whether a pixel covers so much time that most episodes would be narrower.
+const isCrowded = ([from, to], pixels) => (to - from) / pixels > 2;
+
+// The spans in view as [from, to, height]. Widening each until it shows would overstate them, so a crowded view
+// gets narrow columns whose height is the share of their time, and just enough to see.
+function spanBoxes(spans, view, pixels) {
+  const [from, to] = view;
+  const inView = spans.filter(([start, end]) => end > from && start < to).map(([start, end]) => [Math.max(start, from), Math.min(end, to)]);
+  if (!isCrowded(view, pixels)) return inView.map(([start, end]) => [start, Math.max(end, start + (to - from) / pixels), 1]);
+  const shares = new Array(Math.ceil(pixels / 3)).fill(0);
+  const width = (to - from) / shares.length;
+  for (const [start, end] of inView) {
+    const [first, last] = [(start - from) / width, (end - from) / width];
+    for (let k = Math.floor(first); k < Math.min(last, shares.length); k++) shares[k] += Math.min(last, k + 1) - Math.max(first, k);
   }
-  return joined;
+  return shares.flatMap((share, k) => (share ? [[from + k * width, from + (k + 1) * width, clamp(share, 0.15, 1)]] : []));
 }
 
 function timeText(seconds, step = 1) {

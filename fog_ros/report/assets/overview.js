@@ -4,8 +4,8 @@ function drawOverview(node, lanes) {
   const whole = [0, Math.max(DATA.axis.duration_s, 0.1)];
   const x = (seconds) => (width * seconds) / whole[1];
   const band = (spans, paint) =>
-    visibleSpans(spans, whole, width).map(([from, to]) =>
-      svg("rect", { x: x(from), width: x(to) - x(from), height, fill: paint }),
+    spanBoxes(spans, whole, width).map(([from, to, share]) =>
+      svg("rect", { x: x(from), width: x(to) - x(from), y: height * (1 - share), height: height * share, fill: paint, "shape-rendering": "crispEdges" }),
     );
   const hatch = svg("pattern", { id: "hatch", width: 5, height: 5, patternUnits: "userSpaceOnUse", patternTransform: "rotate(45)" }, [
     svg("rect", { width: 5, height: 5, fill: "#fff" }),
@@ -21,12 +21,13 @@ function drawOverview(node, lanes) {
     svg("rect", { x: Math.min(x(at), width - 1), y: height, width: 1, height: 4, fill: colour("zvei") }),
     svg("text", { x: x(at), y: height + 17, "text-anchor": x(at) < 24 ? "start" : x(at) > width - 24 ? "end" : "middle" }, [ticktext[k]]),
   ]);
+  byId("crowded").hidden = !isCrowded(whole, width);
   node.replaceChildren(
     svg("svg", { width, height: height + 22 }, [
       hatch,
-      ...band([whole], colour("resting")),
-      ...band(lanes.walking, colour("walking")),
+      svg("rect", { width, height, fill: colour("resting") }),
       ...band(lanes.unknown, "url(#hatch)"),
+      ...band(lanes.walking, colour("walking")),
       ...band(DATA.episodes, colour("frozen")),
       ...numbers,
       ...ticks,

@@ -42,7 +42,8 @@ function drawTimeline(node, lanes, view) {
   const total = rows.reduce((sum, row) => sum + TITLE_PX + (row.height ?? BAND_PX), 0);
   const layout = { margin, height: total + margin.b, shapes: [], annotations: [], hovermode: "x unified", hoversubplots: "axis" };
   const shade = (spans, [low, high], fillcolor) => {
-    const path = visibleSpans(spans, view, pixels).map(([from, to]) => `M${from},${low}H${to}V${high}H${from}Z`).join("");
+    const box = ([from, to, share]) => `M${from},${low}H${to}V${low + share * (high - low)}H${from}Z`;
+    const path = spanBoxes(spans, view, pixels).map(box).join("");
     if (path) layout.shapes.push({ type: "path", path, xref: "x", yref: "paper", fillcolor, line: { width: 0 }, layer: "between" });
   };
   const traces = [];
@@ -65,7 +66,7 @@ function drawTimeline(node, lanes, view) {
     const highest = Math.max(row.least ?? 0, ...row.traces.flatMap((each) => each.y));
     layout[`yaxis${suffix}`] = axis({ domain, range: [0, 1.1 * highest], nticks: 3, tickfont: { size: 11 }, ...row.scale });
     traces.push(...row.traces.map((each) => ({ ...each, yaxis: `y${suffix}` })));
-    shade(DATA.episodes, domain, faint(colour("frozen"), 0.11));
+    if (!isCrowded(view, pixels)) shade(DATA.episodes, domain, faint(colour("frozen"), 0.11));
     shade(lanes.unknown, domain, faint(colour("muted"), 0.14));
   }
   // On a touch screen a drag has to scroll the page; the buttons zoom.
@@ -77,8 +78,10 @@ function drawTimeline(node, lanes, view) {
     unifiedhovertitle: { text: "%{x:.1f} s from the start" }, ...timeTicks(view, pixels),
   });
   plot(node, traces, layout);
-  const step = +lanes.series("pfog", view, pixels).step_s.toFixed(1);
-  byId("window").textContent = `From ${timeText(view[0])} to ${timeText(view[1])}. Lines show the peak of each ${step} s.`;
+  const step = lanes.series("pfog", view, pixels).step_s;
+  const day = (seconds) => (DATA.axis.midnight_s === null ? 0 : Math.floor((DATA.axis.midnight_s + seconds) / 86400));
+  const [from, to] = view.map((seconds) => timeText(seconds) + (day(seconds) ? ` on day ${day(seconds) + 1}` : ""));
+  byId("window").textContent = `From ${from} to ${to}. Lines show the peak of each ${step.toFixed(step < 10 ? 1 : 0)} s.`;
 }
 
 function startTimeline(lanes) {

@@ -5,7 +5,7 @@ from fog_ros.report.page import render
 from fog_ros.settings.site import Site
 
 
-def live_page(site: Site, replay: bool, simulated: bool) -> str:
+def live_page(site: Site, replay: bool, simulated: bool) -> bytes:
     data = {
         "people": list(site.people),
         "home": site.home.model_dump(mode="json") if site.home.points else None,

@@ -31,15 +31,14 @@ STOP_S = 0.2
 
 
 class LiveServer:
-    def __init__(self, page: str, board: Board, port: int) -> None:
+    def __init__(self, page: bytes, board: Board, port: int) -> None:
         """Port 0 takes any that is free."""
         listener = _listen(port)
         self.url = f"http://{ADDRESS}:{listener.getsockname()[1]}/"
-        body = page.encode()
         application = web.Application(middlewares=[_own_page_only])
         application.add_routes(
             [
-                _route("/", "text/html", lambda: body),
+                _route("/", "text/html", lambda: page),
                 _route("/state", "application/json", lambda: _json(board.snapshot())),
                 _route("/maps", "application/json", lambda: _json(board.maps())),
             ]
