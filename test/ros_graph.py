@@ -25,7 +25,7 @@ class Probe:
         rclpy.init(
             args=[], context=self.context, domain_id=domain, signal_handler_options=SignalHandlerOptions.NO
         )
-        self.node = rclpy.create_node("probe", context=self.context)
+        self.node = rclpy.create_node("probe", context=self.context, enable_rosout=False)
         self.executor = SingleThreadedExecutor(context=self.context)
         self.executor.add_node(self.node)
         self.supervisor = None

@@ -11,6 +11,7 @@ from rclpy.node import Node
 PERIOD_S = 1.0
 SILENT_S = 3.0
 FAULT_SHOWN_S = 10.0
+LOG_EVERY_S = 60.0
 
 
 class Health:
@@ -22,6 +23,7 @@ class Health:
         self._longest_s = 0.0
         self._heard: dict[str, float] = {}
         self._problems: dict[str, tuple[bytes, str]] = {}
+        self._next_log: dict[str, float] = {}
         self._faults_seen: tuple[int, float] = (0, -FAULT_SHOWN_S)
         self.lost = 0  # messages or samples that never arrived
         self.faults: Counter[str] = Counter()
@@ -48,8 +50,10 @@ class Health:
         self._problems.pop(key, None)
 
     def _report(self, key: str, level: bytes, text: str) -> None:
-        """The problem stands until it is cleared, and is logged once."""
-        if self._problems.get(key) != (level, text):
+        """The problem stands until it is cleared. It is logged when it is new, at most once a minute."""
+        now = time.monotonic()
+        if self._problems.get(key) != (level, text) and now >= self._next_log.get(key, now):
+            self._next_log[key] = now + LOG_EVERY_S
             self._node.get_logger().warning(text)
         self._problems[key] = (level, text)
 

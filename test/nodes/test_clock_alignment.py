@@ -18,7 +18,7 @@ def test_a_clock_that_is_off_is_brought_onto_the_others():
 
 def test_a_slow_radio_and_a_passing_backlog_are_not_taken_for_a_clock():
     assert shifts_after(lambda _: SECOND // 5) == {}
-    assert shifts_after(lambda elapsed: max(0, 8 * SECOND - elapsed), seconds=6) == {}
+    assert shifts_after(lambda elapsed: max(0, 8 * SECOND - elapsed) * (elapsed > 0), seconds=6) == {}
 
 
 def test_a_clock_that_is_set_right_loses_its_shift():
