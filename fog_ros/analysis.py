@@ -15,7 +15,7 @@ def analyze_recording(
     config: Config,
     directory: Path,
     with_timeline: bool,
-    on_progress: Callable[[float], None] = lambda done: None,
+    on_progress: Callable[[float], object] = lambda done: None,
 ) -> None:
     """Whatever stops it, the results so far are kept, and the summary says that they are incomplete."""
     source = source_of(recording)

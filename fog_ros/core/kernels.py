@@ -47,7 +47,7 @@ def _cached(function: Function, **options: Any) -> Function:
     try:
         compiled = compiler(function)
     except RuntimeError:  # it can write to neither
-        numba.config.CACHE_DIR = str(_private_temporary_folder())
+        numba.config.CACHE_DIR = str(_private_temporary_folder())  # type: ignore[attr-defined]
         compiled = compiler(function)
     # Numba watches only the kernel's own file, and would run old code after a change to what it imports.
     if index := getattr(getattr(compiled, "_cache", None), "_cache_file", None):

@@ -13,7 +13,7 @@ def listen_to_driver(
     node: FogNode[Any], kind: type, topic: str, handle: Callable[[Any], None], depth: int, raw: bool = False
 ) -> None:
     """Reliable, so that a lossy network loses nothing; best effort once a publisher offers only that."""
-    subscriptions = []
+    subscriptions: list[Any] = []
 
     def fall_back(event: Any) -> None:
         if event.last_policy_kind == QoSPolicyKind.RELIABILITY and len(subscriptions) == 1:

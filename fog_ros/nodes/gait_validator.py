@@ -37,7 +37,7 @@ class GaitValidator(FootNode):
 
     def __init__(self, arguments: list[str]) -> None:
         super().__init__("gait_validator", arguments)
-        self._metrics = {foot: self.output(GaitMetrics, f"{foot}/gait_metrics") for foot in self.options.feet}
+        self._metrics = {foot: self.output(GaitMetrics, f"{foot}/gait_metrics") for foot in self.feet}
         self._message = GaitMetrics()
 
     def stage_settings(self, config: Config) -> tuple[Any, ...]:

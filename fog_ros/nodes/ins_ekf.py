@@ -35,7 +35,7 @@ class InsEkf(FootNode):
     def __init__(self, arguments: list[str]) -> None:
         super().__init__("ins_ekf", arguments)
         self._tf = self.output(TFMessage, "/tf")
-        self._odometry = {foot: self.output(Odometry, f"{foot}/odom") for foot in self.options.feet}
+        self._odometry = {foot: self.output(Odometry, f"{foot}/odom") for foot in self.feet}
         self._message = Odometry()
         self._transforms: list[TransformStamped] = []
 

@@ -56,7 +56,8 @@ def _run(commands: list[list[str]]) -> int:
 def _spin(nodes: list[Any]) -> None:
     from rclpy.task import Future
 
-    executor, over = _executor(), Future()
+    executor = _executor()
+    over: Future[None] = Future()
 
     def end(*_: Any) -> None:
         if not over.done():

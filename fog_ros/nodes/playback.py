@@ -37,9 +37,7 @@ class PlaybackOptions(Options):
 
     def open(self) -> Recording:
         given = json.loads(self.read_options)
-        options = ReadOptions(
-            **{key: tuple(each) if isinstance(each, list) else each for key, each in given.items()}
-        )
+        options = ReadOptions(**given | {"columns": tuple(given.get("columns") or ()) or None})
         return open_recording([Path(path) for path in self.recording], options)
 
 

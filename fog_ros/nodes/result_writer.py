@@ -6,7 +6,9 @@ from pydantic import Field
 
 from fog_ros.core.output import prepare_directory
 from fog_ros.core.person import StateBatch
+from fog_ros.msg import PatientPose
 from fog_ros.nodes.base import FogNode, PersonOptions
+from fog_ros.nodes.messages import from_time
 from fog_ros.nodes.parcel import ACKS, GAIT, STATES, Parcel
 from fog_ros.results.writer import ResultWriter
 from fog_ros.settings.config import Config
@@ -31,6 +33,7 @@ class ResultWriterNode(FogNode[WriterOptions]):
         self.parcels_out(ACKS)
         self.parcels_in(GAIT, self._on_gait)
         self.parcels_in(STATES, self._on_states)
+        self.listen(PatientPose, "pose", self._on_pose)
 
     def close(self) -> None:
         if self._writer:
@@ -60,6 +63,10 @@ class ResultWriterNode(FogNode[WriterOptions]):
             if batch.last:
                 self._last_tick = parcel.tick
         self._confirm(STATES, parcel.tick)
+
+    def _on_pose(self, pose: PatientPose) -> None:
+        if self._writer and pose.status != PatientPose.UNKNOWN:
+            self._writer.add_pose(from_time(pose.header.stamp), pose.x, pose.y, pose.heading)
 
     def _confirm(self, topic: str, tick: int) -> None:
         before = min(self._done.values())

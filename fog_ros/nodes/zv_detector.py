@@ -55,7 +55,7 @@ class ZvDetector(FootNode):
                 IntervalTopic(self.output(ZVEI, f"{foot}/zvei"), ZVEI(), sensor_frame(self.person, foot)),
                 IntervalTopic(self.output(TREI, f"{foot}/trei"), TREI(), sensor_frame(self.person, foot)),
             )
-            for foot in self.options.feet
+            for foot in self.feet
         }
 
     def stage_settings(self, config: Config) -> tuple[Any, ...]:
