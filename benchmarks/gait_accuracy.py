@@ -162,9 +162,10 @@ def voisard(folder: Path, gaitmap: Gaitmap | None) -> Iterator[Row]:
             ) / VOISARD_HZ
     theirs = NOT_RUN
     if gaitmap:
-        found = gaitmap.run(
-            "aligned_strides", {name: foot.samples for name, foot in feet.items()}, VOISARD_HZ
-        )
+        forward = {
+            name: foot.samples * np.tile([-1, -1, 1], 2) for name, foot in feet.items()
+        }  # x points back
+        found = gaitmap.run("aligned_strides", forward, VOISARD_HZ)
         theirs = _f1(
             {name: _as_strides(rows, feet[name].first_ns) for name, rows in found.items()}, feet, swings
         )

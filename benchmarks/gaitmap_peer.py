@@ -12,18 +12,12 @@ import pandas as pd
 from gaitmap.event_detection import RamppEventDetection
 from gaitmap.parameters import SpatialParameterCalculation, TemporalParameterCalculation
 from gaitmap.preprocessing import align_dataset_to_gravity
-from gaitmap.preprocessing.sensor_alignment import ForwardDirectionSignAlignment, PcaAlignment
 from gaitmap.stride_segmentation import BarthDtw
 from gaitmap.trajectory_reconstruction import RtsKalman, StrideLevelTrajectory
 from gaitmap.utils.consts import SF_COLS
 from gaitmap.utils.coordinate_conversion import convert_left_foot_to_fbf, convert_right_foot_to_fbf
 
 Results = dict[str, np.ndarray]
-
-
-def _aligned(foot: pd.DataFrame, rate_hz: float) -> pd.DataFrame:
-    foot = PcaAlignment().align(align_dataset_to_gravity(foot, rate_hz)).aligned_data_
-    return ForwardDirectionSignAlignment().align(foot, sampling_rate_hz=rate_hz).aligned_data_
 
 
 def _strides(name: str, foot: pd.DataFrame, rate_hz: float) -> np.ndarray:
@@ -49,7 +43,8 @@ def strides(feet: dict[str, pd.DataFrame], rate_hz: float) -> Results:
 
 
 def aligned_strides(feet: dict[str, pd.DataFrame], rate_hz: float) -> Results:
-    return strides({name: _aligned(foot, rate_hz) for name, foot in feet.items()}, rate_hz)
+    """Of feet that are in gaitmap's frame but for a tilt."""
+    return strides({name: align_dataset_to_gravity(foot, rate_hz) for name, foot in feet.items()}, rate_hz)
 
 
 def positions(feet: dict[str, pd.DataFrame], rate_hz: float) -> Results:

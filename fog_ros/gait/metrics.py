@@ -10,32 +10,33 @@ from fog_ros.core.kernels import part
 from fog_ros.gait.events import extreme, foot_off, initial_contact
 from fog_ros.gait.foot_axes import heading
 from fog_ros.navigation.kalman import Record
-from fog_ros.navigation.rotation import cross, dot, inverse, quaternion, rotate, unit, vector
+from fog_ros.navigation.rotation import UP, Vector, cross, dot, inverse, quaternion, rotate, unit, vector
 
 FORWARD, SIDE, BACKWARD, TURNING = map(STRIDE_KINDS.index, ("forward", "side", "backward", "turning"))
+MID_SWING_SHARE = 0.8  # of the top speed
 SIGNALS = 6
-_RATE, _PITCH, _SPEED, _HEIGHT, _ALONG, _ARC = range(SIGNALS)
+RATE, _PITCH, _SPEED, _HEIGHT, _ALONG, _ARC = range(SIGNALS)
 
 PREVIOUS = np.dtype([("end_ns", "i8"), ("initial_contact_ns", "i8")])
 
 
 @part
-def trace_signals(axes: Record, path: Table, step_s: float, signals: Floats) -> None:
-    """Fill the first columns of `signals`. Row 0 is the rate about the ankle axis, Tunca's (8) to (10)."""
-    axis, origin = vector(axes.ankle_axis), vector(path[0].position_m)
+def trace_signals(axes: Record, path: Table, signals: Floats) -> None:
+    """Fill the first columns of `signals`. RATE is the rate about the ankle axis, Tunca's (8) to (10)."""
+    axis, toes, origin = vector(axes.ankle_axis), _toes(axes), vector(path[0].position_m)
     for index in range(len(path)):
         point = path[index]
         x, y, _ = vector(point.velocity_m_s)
-        signals[_RATE, index] = dot(vector(point.gyro_rad_s), axis)
+        signals[RATE, index] = dot(vector(point.gyro_rad_s), axis)
+        signals[_PITCH, index] = rotate(quaternion(point.orientation), toes)[
+            2
+        ]  # its sine serves to find events
         signals[_SPEED, index] = math.sqrt(x * x + y * y)
         signals[_HEIGHT, index] = point.position_m[2] - origin[2]
-    toes = _toes(axes, path)
-    for index in range(len(path)):  # the pitch's sine has the same extremes, up to a vertical foot
-        signals[_PITCH, index] = rotate(quaternion(path[index].orientation), toes)[2]
 
 
 @part
-def _toes(axes: Record, path: Table) -> tuple[float, float, float]:
+def _toes(axes: Record) -> Vector:
     """v_f, in the sensor's axes: level when the foot is flat."""
     return unit(cross(vector(axes.up), vector(axes.ankle_axis)))
 
@@ -45,8 +46,8 @@ def _pitch_at(axes: Record, path: Table, time: float) -> float:
     before = min(int(time), len(path) - 2)
     angle = 0.0
     for index, weight in ((before, before + 1 - time), (before + 1, time - before)):
-        up = rotate(inverse(quaternion(path[index].orientation)), (0.0, 0.0, 1.0))
-        angle += weight * math.atan2(dot(up, _toes(axes, path)), dot(up, vector(axes.up)))
+        up = rotate(inverse(quaternion(path[index].orientation)), UP)
+        angle += weight * math.atan2(dot(up, _toes(axes)), dot(up, vector(axes.up)))
     return angle
 
 
@@ -64,7 +65,7 @@ def measure_swing(
 ) -> None:
     """The events, the foot's pitch at each, and its clearance between them."""
     count = len(path)
-    rate, pitch = signals[_RATE][:count], signals[_PITCH][:count]
+    rate, pitch = signals[RATE][:count], signals[_PITCH][:count]
     speed, height = signals[_SPEED][:count], signals[_HEIGHT][:count]
     fastest = extreme(speed, move.lift + 1, move.landing - 1, 1.0)
     off = foot_off(rate, pitch, speed, move.lift, fastest)
@@ -77,9 +78,9 @@ def measure_swing(
     stride.max_clearance_m = max(height[extreme(height, first, last, 1.0)], 0.0)
     # Heights are low at both ends of any swing. What trips people is the dip while the foot is fast.
     first = last = fastest
-    while first > off + 1 and speed[first - 1] > 0.8 * speed[fastest]:
+    while first > off + 1 and speed[first - 1] > MID_SWING_SHARE * speed[fastest]:
         first -= 1
-    while last < contact - 1 and speed[last + 1] > 0.8 * speed[fastest]:
+    while last < contact - 1 and speed[last + 1] > MID_SWING_SHARE * speed[fastest]:
         last += 1
     stride.min_clearance_m = max(height[extreme(height, first, last, -1.0)], 0.0)
     stride.clipped = False

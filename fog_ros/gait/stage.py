@@ -11,6 +11,7 @@ from fog_ros.core.kernels import kernel
 from fog_ros.gait.foot_axes import FOOT_AXES, learn_axes
 from fog_ros.gait.metrics import (
     PREVIOUS,
+    RATE,
     SIGNALS,
     measure_direction,
     measure_profile,
@@ -93,13 +94,13 @@ def _measure_strides(
         stride.reported_ns, stride.start_ns, stride.end_ns = move.reported_ns, first.stamp_ns, last.stamp_ns
         stride.stride_length_m = abs(travel)
         learn_axes(axes, path, step_s)
-        trace_signals(axes, path, step_s, signals)
+        trace_signals(axes, path, signals)
         measure_swing(stride, axes, move, path, step_s, signals)
         measure_times(stride, states[0].previous)
         measure_direction(stride, axes, path, travel, turning_rad)
         measure_profile(stride, path, travel, signals)
         for index in range(len(path)):
-            rate[start + index] = signals[0, index]
+            rate[start + index] = signals[RATE, index]
         swings[0, count], swings[1, count] = start + move.lift + 1, start + move.landing
         stride.matches_template = aloft_s >= MIN_MATCHING_S
         count += 1

@@ -18,7 +18,8 @@ BIAS_WALK_RAD_S = 3e-4  # in one second
 BLOCK_S = 0.25  # three in a row outlast the flat foot of a walk, during which the foot still rolls
 MAX_CHANGE_RAD_S = 0.02
 CREEP_RAD_S = 1e-3
-SURPRISE_SIGMAS = 3.0
+POOL_FADING = 0.95  # a block
+SURPRISE_SIGMAS = 2.5
 
 REST = np.dtype(
     [
@@ -26,8 +27,10 @@ REST = np.dtype(
         ("blocks", "i8"),  # in this rest
         ("total", "f8", (3,)),
         ("means", "f8", (2, 3)),  # of the last two blocks
-        ("measured", "i8"),  # the last but one block measures the bias at this step
-        ("variance", "f8"),  # of that measurement
+        ("pooled", "f8", (3,)),  # weighted mean of this rest's steady blocks
+        ("weight", "f8"),
+        ("rate", "f8", (3,)),  # this step's measurement of the bias
+        ("variance", "f8"),  # of that; 0 where there is none
         ("uncalibrated", "i8"),
     ]
 )
@@ -50,9 +53,9 @@ def watch_rest(rest: Record, kalman: Record, gyro: Vector, planted: bool) -> flo
     A block counts for as much as the blocks on both sides agree with it, because people shift their
     weight, and so turn the foot a little, just before they set off.
     """
-    noise, rest.measured = BIAS_WALK_RAD_S**2 * kalman.step_s, 0
+    noise, rest.variance = BIAS_WALK_RAD_S**2 * kalman.step_s, 0.0
     if not planted:
-        rest.count = rest.blocks = 0
+        rest.count, rest.blocks, rest.weight = 0, 0, 0.0
         return noise
     p, bias = kalman.covariance, vector(kalman.bias)
     doubt = p[BIAS, BIAS] + p[BIAS + 1, BIAS + 1] + p[BIAS + 2, BIAS + 2]
@@ -71,16 +74,29 @@ def watch_rest(rest: Record, kalman: Record, gyro: Vector, planted: bool) -> flo
     rest.count, rest.blocks = 0, rest.blocks + 1
     change = dot(before, before) + dot(after, after)
     if rest.blocks >= 3 and change < MAX_CHANGE_RAD_S**2:
-        rest.measured, rest.variance = 1, change + CREEP_RAD_S**2
-        miss = plus(mean, bias, -1.0)
-        if dot(miss, miss) > SURPRISE_SIGMAS**2 * (rest.variance + doubt):
-            rest.uncalibrated = 1
-            noise += dot(miss, miss)
+        noise += _measure(rest, mean, change + CREEP_RAD_S**2, bias, doubt)
     return noise
 
 
 @part
+def _measure(rest: Record, mean: Vector, variance: float, bias: Vector, doubt: float) -> float:
+    """Take a block. If this rest as a whole belies the estimate, take that, and return the noise to admit it."""
+    rest.weight = rest.weight * POOL_FADING + 1.0 / variance
+    pooled = vector(rest.pooled)
+    pooled = plus(pooled, plus(mean, pooled, -1.0), 1.0 / (variance * rest.weight))
+    store(rest.pooled, pooled)
+    miss, pooled_variance = plus(pooled, bias, -1.0), 1.0 / rest.weight + CREEP_RAD_S**2
+    if dot(miss, miss) > SURPRISE_SIGMAS**2 * (pooled_variance + doubt):
+        store(rest.rate, pooled)
+        rest.variance, rest.uncalibrated = pooled_variance, 1
+        return 10.0 * dot(miss, miss)
+    store(rest.rate, mean)
+    rest.variance = variance
+    return 0.0
+
+
+@part
 def observe_rest(rest: Record, kalman: Record, step: Record) -> None:
-    if rest.measured:
+    if rest.variance > 0.0:
         for axis in range(3):
-            observe(kalman, step, BIAS + axis, rest.means[0, axis] - kalman.bias[axis], rest.variance)
+            observe(kalman, step, BIAS + axis, rest.rate[axis] - kalman.bias[axis], rest.variance)

@@ -110,7 +110,7 @@ def align(state: Record, step: Record, accel: Vector) -> None:
     store(step.orientation, attitude)
     store(state.force, rotate(attitude, accel))
     state.unrest = state.fastest = state.aloft_s = state.doubted_s = 0.0
-    state.rest.count = state.rest.blocks = 0
+    state.rest.count, state.rest.blocks, state.rest.weight = 0, 0, 0.0
     for i in range(VELOCITY, BIAS):
         for j in range(STATES):
             p[i, j] = p[j, i] = 0.0
