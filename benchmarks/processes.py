@@ -1,6 +1,6 @@
 """What Linux says of a process."""
 
-import os
+import resource
 import subprocess
 import sys
 import time
@@ -18,13 +18,9 @@ class Cost:
 
 
 def cost_of(*command: object) -> Cost:
-    """Of a whole command, from its start to its exit."""
-    started = time.perf_counter()
-    with subprocess.Popen([str(word) for word in command], stdout=subprocess.DEVNULL) as process:
-        _, status, usage = os.wait4(process.pid, 0)
-    if status:
-        raise RuntimeError(f"{command} failed")
-    return Cost(time.perf_counter() - started, usage.ru_utime + usage.ru_stime, usage.ru_maxrss / 1024)
+    """Of a whole command. A small process starts it, as a child's peak memory begins at its parent's."""
+    figures = subprocess.check_output([sys.executable, __file__, *map(str, command)], text=True)
+    return Cost(*map(float, figures.split()))
 
 
 def cpu_seconds(pid: int) -> float:
@@ -37,3 +33,10 @@ def memory_mb(pid: int, kind: str = "Pss") -> float:
     """Pss counts a page that several processes share only once among them."""
     lines = Path(f"/proc/{pid}/smaps_rollup").read_text().splitlines()
     return next(int(line.split()[1]) for line in lines if line.startswith(f"{kind}:")) / 1024
+
+
+if __name__ == "__main__":
+    started = time.perf_counter()
+    subprocess.run(sys.argv[1:], check=True, stdout=subprocess.DEVNULL)
+    usage = resource.getrusage(resource.RUSAGE_CHILDREN)
+    print(time.perf_counter() - started, usage.ru_utime + usage.ru_stime, usage.ru_maxrss / 1024)
