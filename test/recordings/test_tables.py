@@ -17,7 +17,7 @@ from fog_ros.core.imu import GRAVITY, NS_PER_S, RawImu
 from fog_ros.recordings.reading import open_recording
 from fog_ros.recordings.tables import text as text_module
 from fog_ros.recordings.tables.layout import Layout
-from fog_ros.recordings.tables.numbers import RowParser
+from fog_ros.recordings.tables.rows import RowParser
 from recordings.signals import assert_same, read, walk
 
 RAW = walk(seconds=3, start_ns=NS_PER_S)

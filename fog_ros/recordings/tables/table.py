@@ -15,7 +15,7 @@ from fog_ros.recordings.recording import Labels, ReadOptions
 from fog_ros.recordings.streams import Block
 from fog_ros.recordings.tables.columns import header_names, plain_words
 from fog_ros.recordings.tables.layout import filled_width, find_layout, is_number
-from fog_ros.recordings.tables.numbers import LABEL, RowParser, Rows
+from fog_ros.recordings.tables.rows import LABEL, RowParser, Rows
 from fog_ros.recordings.tables.sensors import SensorColumns, channels_by_sensor
 from fog_ros.recordings.tables.text import TextFile, decode_line
 from fog_ros.recordings.tables.times import Stamper, TimeBase, find_time_base

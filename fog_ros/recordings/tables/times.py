@@ -12,7 +12,7 @@ from fog_ros.recordings.recording import ReadOptions
 from fog_ros.recordings.sampling import likely_time_unit, typical_step
 from fog_ros.recordings.tables.columns import plain_words
 from fog_ros.recordings.tables.dates import DAY_NS, date_order, text_time_ns
-from fog_ros.recordings.tables.numbers import TIME, Rows
+from fog_ros.recordings.tables.rows import TIME, Rows
 from fog_ros.recordings.units import TIME_UNITS
 
 _UNIT_WORDS = {
