@@ -10,9 +10,8 @@ from fog_ros.journal.queries import read_journal
 from fog_ros.report.evaluation_page import EVALUATION_FILE, write_evaluation_page
 from fog_ros.report.journal_page import WEEK, journal_page
 from fog_ros.report.labels import read_labels
-from fog_ros.report.page import drawing_from, save
+from fog_ros.report.page import save
 from fog_ros.report.recording_page import write_report
-from fog_ros.results.reader import read_summary
 from fog_ros.settings.site import load_site
 
 LABEL_OPTIONS = ("labels", "tier")
@@ -67,10 +66,7 @@ def _from_results(arguments: argparse.Namespace) -> Path:
     if not arguments.labels:
         _refuse(arguments, LABEL_OPTIONS, "a report without --labels")
         return write_report(arguments.source)
-    with drawing_from(arguments.source):
-        summary = read_summary(arguments.source)
-        name, duration_s = str(summary["name"]), float(summary["duration_s"])
-    return write_report(arguments.source, read_labels(arguments.labels, arguments.tier, name, duration_s))
+    return write_report(arguments.source, read_labels(arguments.labels, arguments.tier, arguments.source))
 
 
 def _from_journal(arguments: argparse.Namespace) -> Path:

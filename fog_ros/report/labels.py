@@ -1,5 +1,6 @@
 """Labelled freezes to draw beside the detected ones."""
 
+from contextlib import suppress
 from pathlib import Path
 
 import numpy as np
@@ -9,22 +10,27 @@ from fog_ros.core.imu import NS_PER_S, Floats
 from fog_ros.evaluation.labels import SUFFIXES, cut_name, read_freezes
 from fog_ros.recordings.reading import open_recording
 from fog_ros.recordings.recording import Labels, ReadOptions
+from fog_ros.report.page import drawing_from
 from fog_ros.report.recording_page import LabelledFreezes
+from fog_ros.results.reader import read_summary
 
 LABEL_COLUMN = "freeze_label"
 LARGEST_TABLE_BYTES = 20_000_000  # anything larger is a recording
 SAME_LENGTH_S = 1.0
 
 
-def read_labels(path: Path, tier: str | None, name: str, duration_s: float) -> LabelledFreezes:
-    """From a table of intervals or an ELAN file, or else from a recording's label column."""
+def read_labels(path: Path, tier: str | None, directory: Path) -> LabelledFreezes:
+    """Of the results in `directory`, from a recording's column, a table of intervals or an ELAN file."""
+    with drawing_from(directory):
+        summary = read_summary(directory)
+        name, duration_s = str(summary["name"]), float(summary["duration_s"])
+        rate_hz = max(float(foot["rate_hz"]) for foot in summary["input"]["feet"].values())
     if not path.is_file():
         raise InputError(f"{path}: no such file of labels")
-    try:
-        labels = _from_recording(path, name, duration_s) if _is_recording(path) else None
-    except InputError as error:
-        raise InputError(f"--labels: {error}") from None
-    labels = labels or LabelledFreezes(path.name, _from_table(path, tier, name))
+    if options := _recording_options(path, rate_hz):
+        labels = _from_recording(path, options, name, duration_s)
+    else:
+        labels = LabelledFreezes(path.name, _from_table(path, tier, name))
     if len(labels.frozen_s) and labels.frozen_s[0, 0] > duration_s:
         raise InputError(
             f"every label in {path} lies after the end of {name}; times are seconds from its start"
@@ -32,16 +38,18 @@ def read_labels(path: Path, tier: str | None, name: str, duration_s: float) -> L
     return labels
 
 
-def _is_recording(path: Path) -> bool:
-    try:
-        open_recording([path], ReadOptions())
-    except InputError:
-        return path.stat().st_size > LARGEST_TABLE_BYTES or path.suffix.lower() not in SUFFIXES
-    return True
+def _recording_options(path: Path, rate_hz: float) -> ReadOptions | None:
+    """How to read it, if it is a recording. One that does not tell the time takes the results' rate."""
+    for rate in (None, rate_hz):
+        with suppress(InputError):
+            open_recording([path], ReadOptions(rate))
+            return ReadOptions(rate, label_column=LABEL_COLUMN)
+    is_table = path.suffix.lower() in SUFFIXES and path.stat().st_size <= LARGEST_TABLE_BYTES
+    return None if is_table else ReadOptions(label_column=LABEL_COLUMN)
 
 
-def _from_recording(path: Path, name: str, duration_s: float) -> LabelledFreezes:
-    recording = open_recording([path], ReadOptions(label_column=LABEL_COLUMN))
+def _from_recording(path: Path, options: ReadOptions, name: str, duration_s: float) -> LabelledFreezes:
+    recording = open_recording([path], options)
     last_ns = max(
         int(raw.stamp_ns.max()) for chunk in recording.chunks() for raw in chunk.values() if len(raw)
     )

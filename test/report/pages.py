@@ -11,7 +11,7 @@ import numpy as np
 
 def text_of(directory):
     page = (directory / "report.html").read_text(encoding="utf-8")
-    body = page[page.index("<main>") : page.index("</main>")]
+    body = page[page.index("<body>") : page.index("</main>")]
     return " ".join(html.unescape(re.sub("<[^>]*>", " ", re.sub("</?b>", "", body))).split())
 
 

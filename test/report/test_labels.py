@@ -44,6 +44,16 @@ def test_labels_that_do_not_fit_are_refused(results, capsys, labels, options, me
     assert message in capsys.readouterr().err
 
 
+def test_a_label_column_without_times_takes_the_results_rate(tmp_path):
+    rows = "".join(f"0,0,9.81,0,0,{index % 7 / 1000},{int(200 <= index < 300)}\n" for index in range(400))
+    header = "".join(f"foot_r_{sensor}{axis}," for sensor in "ag" for axis in "xyz")
+    recording, out = tmp_path / "untimed.csv", tmp_path / "out"
+    recording.write_text(f"{header}freeze_label\n{rows}")
+    assert main(["analyze", str(recording), "--sample-rate", "100", "--out", str(out), "--no-report"]) == 0
+    assert main(["report", str(out), "--labels", str(recording)]) == 0
+    assert data_of(out)["labels"] == [[2, 3]]
+
+
 def test_another_recordings_label_column_is_refused(results, capsys):
     rows = "".join(f"{index / 100},0,0,9.81,0,0,0.01,{index // 200}\n" for index in range(400))
     header = "time," + "".join(f"foot_r_{sensor}{axis}," for sensor in "ag" for axis in "xyz")
