@@ -18,7 +18,7 @@ from fog_ros.simulation.sensors import Sensor
 from fog_ros.simulation.stepping import Gait
 from fog_ros.simulation.trial import Trial, simulate
 
-WALKERS = 60
+WALKERS = 80
 TRIAL_S = 180.0
 FIRST_SEED = 7_000_000  # far from the seeds that people pick for their own trials
 RATES_HZ = (60.0, 100.0, 128.0)
@@ -52,7 +52,7 @@ def _go_somewhere(script: Script) -> None:
     for _ in range(rng.integers(1, 3)):
         script.walk(rng.uniform(1.5, 9.0), turn=rng.normal(0.0, 0.5))
         angle = rng.uniform(-math.pi, math.pi)
-        choice = rng.integers(10)
+        choice = rng.integers(11)
         if choice < 2:
             duration_s = rng.uniform(20.0, 60.0) if rng.random() < 0.2 else rng.uniform(3.0, 10.0)
             script.freeze(duration_s, FREEZE_KINDS[rng.integers(3)], turn=rng.choice([0.0, angle / 2]))
@@ -63,6 +63,11 @@ def _go_somewhere(script: Script) -> None:
             script.walk(rng.uniform(0.5, 1.5), turn=math.copysign(math.pi, angle))  # a U-turn in stride
         elif choice == 7:
             script.stand(rng.uniform(0.2, 2.0))
+        elif choice < 10:  # round the furniture
+            bearing, distance_m = script.heading + math.copysign(rng.uniform(1.2, 2.8), angle), 2.0
+            script.follow(
+                [(script.x + distance_m * math.cos(bearing), script.y + distance_m * math.sin(bearing))]
+            )
 
 
 def _arrive(script: Script) -> None:

@@ -14,7 +14,7 @@ from fog_ros.freezing.episodes import EpisodeRule
 from fog_ros.freezing.features import FEATURES
 from fog_ros.freezing.model import HybridModel
 
-RELEASE_SHARE = 0.7  # of the threshold, at which an episode ends
+RELEASE_SHARE = 0.6  # of the threshold, at which an episode ends
 SMOOTHING = 0.6  # the newest bin's weight
 CONVICTION_GAIN, CONVICTION_KEPT = 0.2, 0.999  # for each bin
 # Until the foot walks again, nothing is a freeze after so long without a full stride, or without a stir.
