@@ -194,12 +194,13 @@ def orientation_filters(folder: Path) -> None:
             for field in (mag * 1e-6, None):
                 estimate = Rotation.from_quat(make(2000 / 7).update(gyro, accel, field)[counted])
                 _, _, z, w = (estimate * reference.inv()).as_quat().T
+                tilt = np.degrees(2 * np.arccos(np.minimum(np.hypot(z, w), 1)))
                 error = np.exp(2j * np.arctan2(z, w))
                 # Without a magnetometer the heading is relative to where the movement begins.
                 error = np.degrees(np.angle(error if field is not None else error / error[0]))
                 print(
                     f"{path.stem}, {name}, {'without' if field is None else 'with'} magnetometer: "
-                    f"heading RMSE {rms(error):.1f}°"
+                    f"heading RMSE {rms(error):.1f}°, inclination RMSE {rms(tilt):.1f}°"
                 )
 
 
