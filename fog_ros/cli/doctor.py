@@ -15,6 +15,7 @@ from fog_ros.graph.description import live_graph, nodes_on
 from fog_ros.graph.domain import default_domain
 from fog_ros.graph.network import site_environment
 from fog_ros.recordings.reading import open_recording
+from fog_ros.recordings.tables import rows as tables
 from fog_ros.settings.freezing import FreezingSettings
 from fog_ros.settings.loading import load_config
 from fog_ros.settings.site import Site, load_site
@@ -54,6 +55,7 @@ def _system_findings(arguments: argparse.Namespace) -> Iterator[Finding]:
     for method in typing.get_args(FreezingSettings.model_fields["method"].annotation):
         warm_up(load_config(overrides={"freezing.method": method}))
     vision.warm_up()
+    tables.warm_up()
     yield True, f"fog_ros {__version__}: its kernels are compiled"
     try:
         from fog_ros.nodes.inspection import inspect_graph

@@ -1,6 +1,7 @@
 """The entry point: finds the command, runs it, and turns bad input into one message."""
 
 import argparse
+import gc
 import importlib
 import os
 import sys
@@ -52,6 +53,7 @@ def main(argv: Sequence[str] | None = None) -> int:
     os.environ.setdefault("OPENBLAS_NUM_THREADS", "1")
     try:
         arguments = build_parser(words[0] if words else None).parse_args(words)
+        gc.freeze()  # the libraries' objects stay for good, and need not be searched for garbage
         return int(arguments.run(arguments))
     except InputError as error:
         print(f"fog-ros: {error}", file=sys.stderr)
