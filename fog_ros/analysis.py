@@ -4,7 +4,7 @@ from collections.abc import Callable
 from pathlib import Path
 
 from fog_ros.pipeline import Pipeline
-from fog_ros.recordings.provenance import cleaning_report, source_of
+from fog_ros.recordings.provenance import cleaning_report, config_for, source_of
 from fog_ros.recordings.recording import Recording
 from fog_ros.results.writer import ResultWriter
 from fog_ros.settings.config import Config
@@ -18,7 +18,7 @@ def analyze_recording(
     on_progress: Callable[[float], object] = lambda done: None,
 ) -> None:
     """Whatever stops it, the results so far are kept, and the summary says that they are incomplete."""
-    source = source_of(recording)
+    source, config = source_of(recording), config_for(recording, config)
     pipeline = Pipeline(config, source.feet)
     writer = None
     complete = False

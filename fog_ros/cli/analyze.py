@@ -22,7 +22,7 @@ from fog_ros.core.errors import BAD_INPUT, InputError
 from fog_ros.core.output import prepare_directory
 from fog_ros.core.parallel import map_jobs
 from fog_ros.core.progress import progress
-from fog_ros.recordings.reading import open_recording
+from fog_ros.recordings.reading import open_recording, recording_name
 from fog_ros.recordings.recording import ReadOptions
 from fog_ros.settings.config import Config
 
@@ -98,9 +98,9 @@ def _attempt(job: Job) -> tuple[int, str]:
 
 
 def _folder_names(groups: list[list[Path]]) -> list[str]:
-    """Each file's name up to its first dot. Where names repeat, their folders' names go before them."""
+    """Each recording's name, up to its first dot. Where names repeat, their folders' names go before them."""
     firsts = [paths[0].absolute() for paths in groups]
-    plain = [path.name.lstrip(".").split(".")[0] for path in firsts]
+    plain = [recording_name(paths) for paths in groups]
     names = [
         name if plain.count(name) == 1 else f"{path.parent.name}_{name}"
         for name, path in zip(plain, firsts, strict=True)

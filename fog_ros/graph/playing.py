@@ -7,7 +7,7 @@ from typing import Any
 
 from fog_ros.core.errors import InputError
 from fog_ros.graph.spec import NodeSpec
-from fog_ros.recordings.provenance import source_of
+from fog_ros.recordings.provenance import config_for, source_of
 from fog_ros.recordings.reading import open_recording
 from fog_ros.recordings.recording import ReadOptions
 from fog_ros.settings.config import Config
@@ -23,7 +23,12 @@ def site_for(paths: list[Path], options: ReadOptions, config: Config, storage: s
     source_of(recording)
     person: dict[str, Any] = {"sensors": {sensor: {} for sensor in recording.sensors}}
     return validated(
-        Site, {"people": {DEFAULT_PERSON: person}, "settings": config, "storage": {"bag": storage}}
+        Site,
+        {
+            "people": {DEFAULT_PERSON: person},
+            "settings": config_for(recording, config),
+            "storage": {"bag": storage},
+        },
     )
 
 

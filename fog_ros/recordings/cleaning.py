@@ -75,7 +75,7 @@ class ImuCleaner:
         if self._screen["gyro_scale"][0] == screening.DEGREE:
             notes.append("the angular rate is in deg/s; converted to rad/s")
         if self._has_gyro is False:
-            notes.append("there is no gyroscope")
+            notes.append("there is no gyroscope, so no strides, and freeze-index is the only method")
         return notes + [f"{FAULTS[name]}: {count}" for name, count in self.faults.items()]
 
     @property

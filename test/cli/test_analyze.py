@@ -95,3 +95,13 @@ def test_every_real_walk_runs_without_nan_or_divergence(tmp_path, method):
         assert ((settled >= 0) & (settled <= 1)).all(), results.summary["name"]
         assert (results.strides.stride_length_m < 2.5).all(), results.summary["name"]
         assert np.hypot(results.trajectory.x_m, results.trajectory.y_m).max() < 30, results.summary["name"]
+
+
+def test_without_a_gyroscope_the_freeze_index_is_used_unless_another_is_asked_for(tmp_path, capsys):
+    ankle = shared("daphnet/S01R02.txt.gz")
+    assert analyze(ankle, "--out", tmp_path / "plain") == 0
+    summary = load_results(tmp_path / "plain").summary
+    assert summary["freezing"]["method"] == "freeze-index"
+    assert "freeze-index" in " ".join(summary["input"]["notes"])
+    assert analyze(ankle, "--out", tmp_path / "asked", "--method", "hybrid") == 2
+    assert "gyroscope" in capsys.readouterr().err
