@@ -18,7 +18,7 @@ from fog_ros.vision.tracks import SceneMap
 from ros_graph import running
 
 SITE = Site.model_validate(
-    {"people": {name: {"sensors": {"left": {}}} for name in ("ann", "bo")}, "cameras": {"hall": {}}}
+    {"people": {name: {"sensors": {"left": {}}} for name in ("p1", "p2")}, "cameras": {"hall": {}}}
 )
 
 
@@ -26,12 +26,12 @@ def test_the_public_topics_reach_the_page_and_go_stale_while_a_browser_is_stalle
     episode = msg.Episode(onset=to_time(10**9), kind="akinetic", place="door")
     episode.header.stamp = to_time(5 * 10**9)
     repeated = {
-        "/bo/fog_state": msg.FogState(state=msg.FogState.FROZEN, probability=0.9, duration=2.0),
-        "/bo/cue": msg.Cue(active=True, tempo=100.0),
-        "/bo/pose": msg.PatientPose(status=msg.PatientPose.TRACKED, x=1.0, y=2.0, heading=math.nan),
-        "/bo/context": msg.SpatialContext(place="door", reasons=["turning"]),
-        "/bo/episode": episode,
-        "/bo/left/gait_metrics": msg.GaitMetrics(foot="left", stride_length=1.25),
+        "/p2/fog_state": msg.FogState(state=msg.FogState.FROZEN, probability=0.9, duration=2.0),
+        "/p2/cue": msg.Cue(active=True, tempo=100.0),
+        "/p2/pose": msg.PatientPose(status=msg.PatientPose.TRACKED, x=1.0, y=2.0, heading=math.nan),
+        "/p2/context": msg.SpatialContext(place="door", reasons=["turning"]),
+        "/p2/episode": episode,
+        "/p2/left/gait_metrics": msg.GaitMetrics(foot="left", stride_length=1.25),
         "/tracks": msg.PersonTracks(source="hall", tracks=[msg.PersonTrack(x=4.0, y=1.0, heading=0.5)]),
     }
     dashboard = NodeSpec("dashboard", "/", {"port": 0, "site": SITE.model_dump_json()})
@@ -53,22 +53,22 @@ def test_the_public_topics_reach_the_page_and_go_stale_while_a_browser_is_stalle
             for topic, message in repeated.items():
                 publishers[topic].publish(message)
             seen.update(ask("/state"))
-            return all(seen["people"]["bo"].values()) and seen["others"] and seen["nodes"]
+            return all(seen["people"]["p2"].values()) and seen["others"] and seen["nodes"]
 
         probe.until(all_arrived, "every topic on the page")
-        bo = seen["people"]["bo"]
-        assert bo["state"] == {"name": "frozen", "probability": 0.9, "frozen_s": 2.0}
-        assert bo["cue"] == {"active": True, "tempo": 100.0}
-        assert bo["pose"] == {"x": 1.0, "y": 2.0, "heading": None, "sd": 0.0, "seen": True}
-        assert bo["context"] == {"place": "door", "reasons": ["turning"]}
-        assert (bo["episodes"][0]["length_s"], bo["strides"][0]["stride_length"]) == (4.0, 1.25)
+        p2 = seen["people"]["p2"]
+        assert p2["state"] == {"name": "frozen", "probability": 0.9, "frozen_s": 2.0}
+        assert p2["cue"] == {"active": True, "tempo": 100.0}
+        assert p2["pose"] == {"x": 1.0, "y": 2.0, "heading": None, "sd": 0.0, "seen": True}
+        assert p2["context"] == {"place": "door", "reasons": ["turning"]}
+        assert (p2["episodes"][0]["length_s"], p2["strides"][0]["stride_length"]) == (4.0, 1.25)
         assert seen["others"] == [{"x": 4.0, "y": 1.0, "heading": 0.5}]
         assert seen["nodes"] == [{"name": "/dashboard", "level": "ok", "text": "ok"}]
-        assert seen["people"]["ann"]["state"] is None
+        assert seen["people"]["p1"]["state"] is None
 
         latched = QoSProfile(depth=1, durability=DurabilityPolicy.TRANSIENT_LOCAL)
         scene = SceneMap(1.0, 2.0, 0.5, np.array([[0, 100, 100]], np.int8))
         probe.publisher(OccupancyGrid, "/hall/map", latched).publish(grid_message(scene, 0))
         probe.until(lambda: ask("/maps"), "the map")
         assert ask("/maps") == [{"free": [[1.0, 2.0, 1.5, 2.5]], "occupied": [[1.5, 2.0, 2.5, 2.5]]}]
-        probe.until(lambda: ask("/state")["people"]["bo"]["state"] is None, "the state to go stale")
+        probe.until(lambda: ask("/state")["people"]["p2"]["state"] is None, "the state to go stale")

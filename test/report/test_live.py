@@ -21,7 +21,7 @@ from report.browser import MARKUP, expect, visiting, words
 
 SITE = Site.model_validate(
     {
-        "people": {"ann": {"sensors": {"left": {}, "right": {}}}, "bo": {"sensors": {"right": {}}}},
+        "people": {"p1": {"sensors": {"left": {}, "right": {}}}, "p2": {"sensors": {"right": {}}}},
         "cameras": {"hall": {}},
         "home": {"places": {MARKUP: {"outline": [[0, 0], [6, 0], [6, 3], [0, 3]]}}},
     }
@@ -67,24 +67,25 @@ def tracks_at(*points):
 
 def test_the_page_follows_the_board_and_shows_when_it_is_stale(browser, server, board, clock):
     with visiting(browser, server.url, excused=["ERR_CONNECTION", "ERR_EMPTY_RESPONSE"]) as page:
-        ann, bo = (page.locator(f"#person-{index} .verdict") for index in (0, 1))
-        expect(ann).to_have_text("Waiting for data")
+        p1, p2 = (page.locator(f"#person-{index} .verdict") for index in (0, 1))
+        expect(p1).to_have_text("Waiting for data")
         assert "Simulated data" in words(page, "header")
 
-        board.add_state("bo", BIN_NS, UNKNOWN, math.nan, 0.0)
-        board.set_latest("ann", "cue", active=True, tempo=104.0)
-        board.set_latest("ann", "pose", x=1.5, y=1.5, heading=math.pi / 2, sd=0.1, seen=True)
-        board.set_latest("ann", "context", place=MARKUP, reasons=[MARKUP])
-        board.add_event("ann", "episodes", 0, length_s=4.0, kind="akinetic", place=MARKUP)
+        board.add_state("p2", BIN_NS, UNKNOWN, math.nan, 0.0)
+        board.set_latest("p1", "cue", active=True, tempo=104.0)
+        board.set_latest("p1", "pose", x=1.5, y=1.5, heading=math.pi / 2, sd=0.1, seen=True)
+        board.set_latest("p1", "context", place=MARKUP, reasons=[MARKUP])
+        board.add_event("p1", "episodes", 0, length_s=4.0, kind="akinetic", place=MARKUP)
         board.add_event(
-            "ann", "strides", 0, foot="left", kind="side", stride_length=0.5, speed=math.nan, cadence=99.0
+            "p1", "strides", 0, foot="left", kind="side", stride_length=0.5, speed=math.nan, cadence=99.0
         )
         board.set_tracks("hall", tracks_at((1.6, 1.5), (4, 1)))
         board.set_map("hall", SceneMap(0.0, 0.0, 1.5, np.array([[0, 100], [0, -1]], np.int8)))
         board.add_diagnostic("/hall/person_tracker", 2, MARKUP, {})
-        board.add_state("ann", BIN_NS, FROZEN, 0.93, 3.0)
-        expect(ann).to_have_text("Frozen")
-        expect(bo).to_have_text("Not known")
+        board.add_state("p1", BIN_NS, FROZEN, 0.93, 3.0)
+        expect(p1).to_have_text("Frozen")
+        expect(p2).to_have_text("Not known")
+        assert words(page, ".roster") == "p1 Frozen p2 Not known"
         assert f"For 3 s · {MARKUP} · {MARKUP} pFOG 0.93 Cue 104/min" in words(page, "#person-0 .state")
         assert "left, side 0.50 – 99" in words(page, ".strides")
         assert MARKUP in words(page, ".recent")
@@ -102,16 +103,16 @@ def test_the_page_follows_the_board_and_shows_when_it_is_stale(browser, server, 
         assert page.locator("#plan .other").count() == 1
 
         clock.now += 30
-        expect(ann).to_have_text("No current data")
+        expect(p1).to_have_text("No current data")
         assert "The last came 30 s ago pFOG – Cue –" in words(page, "#person-0 .state")
         assert page.locator("#plan .patient, #plan .other").count() == 0
 
-        board.add_state("ann", 300 * BIN_NS, NOT_FROZEN, 0.1, 0.0)
-        expect(ann).to_have_text("Not frozen")
+        board.add_state("p1", 300 * BIN_NS, NOT_FROZEN, 0.1, 0.0)
+        expect(p1).to_have_text("Not frozen")
         expect(page.locator("#lost")).to_be_hidden()
         server.close()
         expect(page.locator("#lost")).to_contain_text("Nothing here is current")
-        expect(ann).to_have_text("No current data")
+        expect(p1).to_have_text("No current data")
 
 
 @pytest.mark.parametrize(
@@ -148,16 +149,16 @@ def test_a_browser_that_stops_reading_holds_up_nothing(server, board):
         stalled.sendall(b"GET / HTTP/1.1\r\nHost: localhost\r\n\r\n" * 5)  # more than the kernel will buffer
         assert stalled.recv(12) == b"HTTP/1.1 200"
         for index in range(2000):
-            board.add_state("ann", index * BIN_NS, NOT_FROZEN, index / 2000, 0.0)
-        history = json.loads(ask(server)[1])["people"]["ann"]["history"]
+            board.add_state("p1", index * BIN_NS, NOT_FROZEN, index / 2000, 0.0)
+        history = json.loads(ask(server)[1])["people"]["p1"]["history"]
         assert (len(history), history[0]) == (600, [59.9, 0.7, False])
         server.close()
 
 
 def test_history_starts_again_where_the_clock_went_back(board):
     for index in (10, 11, 12, 5):
-        board.add_state("bo", index * BIN_NS, NOT_FROZEN, 0.5, 0.0)
-    assert board.snapshot()["people"]["bo"]["history"] == [[0, 0.5, False]]
+        board.add_state("p2", index * BIN_NS, NOT_FROZEN, 0.5, 0.0)
+    assert board.snapshot()["people"]["p2"]["history"] == [[0, 0.5, False]]
 
 
 def test_each_sensor_has_its_own_health(board, clock):
@@ -165,7 +166,7 @@ def test_each_sensor_has_its_own_health(board, clock):
         clock.now += seconds
         if left is not None:
             values = {"left samples": str(left), "right samples": str(right), "left rate_hz": "128.0", **more}
-            board.add_diagnostic("/ann/imu_driver", 0, "ok", values)
+            board.add_diagnostic("/p1/imu_driver", 0, "ok", values)
         return [(row["level"], row["text"]) for row in board.snapshot()["sensors"][:2]]
 
     assert after(0) == [("warn", "no report yet")] * 2

@@ -1,6 +1,6 @@
 // Asks the server for the latest state, again and again, and never shows old data as current.
 const PAUSE_MS = 200;
-const VERDICTS = { unknown: "Not known", "not frozen": "Not frozen", warning: "Freeze likely", frozen: "Frozen" };
+const VERDICTS = { unknown: "Not known", "not frozen": "Not frozen", warning: "Raised risk", frozen: "Frozen" };
 const homeView = byId("plan") && livePlan(byId("plan"));
 let latest = null, answered = performance.now(), mapsSeen = 0;
 
@@ -17,10 +17,12 @@ function fillTable(body, rows, whenEmpty) {
   body.replaceChildren(...(rows.length ? rows : [[fill(cell(whenEmpty, "text muted"), { colspan: 5 }, [])]]).map((cells) => html("tr", {}, cells)));
 }
 
-function showState(card, { state, cue, context, pose, silent_s }) {
+function showState(index, { state, cue, context, pose, silent_s }) {
+  const card = byId(`person-${index}`), chip = byId(`chip-${index}`);
   const part = (name) => card.querySelector(`.${name}`);
-  card.dataset.state = state?.name ?? "stale";
+  card.dataset.state = chip.dataset.state = state?.name ?? "stale";
   say(part("verdict"), state ? VERDICTS[state.name] : silent_s === null ? "Waiting for data" : "No current data");
+  say(chip.querySelector("b"), part("verdict").textContent);
   const reasons = !state
     ? [silent_s !== null && `The last came ${span(silent_s)} ago`]
     : state.name === "unknown"
@@ -54,7 +56,7 @@ function drawHistory(node, history) {
 
 function showPerson(index, person) {
   const card = byId(`person-${index}`);
-  showState(card, person);
+  showState(index, person);
   drawHistory(byId(`history-${index}`), person.history);
   const stride = ({ foot, kind, stride_length, speed, cadence, ago_s }) => [
     html("td", { class: "text" }, [html("span", { class: "key" }, [html("i", { class: foot === "left" ? "left" : "right" }), foot, kind === "forward" ? "" : `, ${kind}`])]),
@@ -81,7 +83,7 @@ function show() {
   showHealth(latest);
   if (!homeView) return;
   homeView.show(latest);
-  say(byId("tracking"), latest.tracking ? "A tip shows where someone faces. Grey people are not identified. Pale blue floor is in a camera's view." : "No camera or tracker is reporting.");
+  say(byId("tracking"), latest.tracking ? "Tips show where people face. Grey: not identified. Pale blue: a camera's view." : "No camera or tracker is reporting.");
 }
 
 function showLink() {
@@ -94,7 +96,10 @@ function showLink() {
   say(byId("link"), lost ? "Not connected" : "Connected");
   if (!lost) return;
   say(byId("lost"), `Nothing here is current: fog_ros last answered at ${new Date(Date.now() - 1000 * silent_s).toTimeString().slice(0, 5)}. It may have ended. Trying again.`);
-  DATA.people.forEach((_, index) => showState(byId(`person-${index}`), { silent_s }));
+  DATA.people.forEach((name, index) => {
+    const before_s = latest?.people[name].silent_s ?? null;
+    showState(index, { silent_s: before_s === null ? null : before_s + silent_s });
+  });
 }
 
 // Null where the server does not answer in time.
