@@ -19,7 +19,7 @@ from fog_ros.simulation.scenarios import scenario
 from fog_ros.simulation.sensors import Sensor
 
 WORN = (FEET, ("right",), ("left",))
-QUIET_SEEDS = range(1000, 1010)  # one walker each
+QUIET_SEEDS = range(2000, 2010)  # one walker each
 
 
 def episodes(recording: Recording) -> list[int]:

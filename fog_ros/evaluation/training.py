@@ -52,7 +52,7 @@ class _Bins:
 
     @property
     def teaches(self) -> bool:
-        return min(self.frozen.sum(), np.sum(~self.frozen)) >= FEWEST_BINS
+        return bool(min(self.frozen.sum(), np.sum(~self.frozen)) >= FEWEST_BINS)
 
 
 def train(walks: Sequence[Walk], background: Background) -> HybridModel:

@@ -19,6 +19,7 @@ SMOOTHING = 0.6  # the newest bin's weight
 CONVICTION_GAIN, CONVICTION_KEPT = 0.2, 0.999  # for each bin
 # Until the foot walks again, nothing is a freeze after so long without a full stride, or without a stir.
 ALERT_S, SETTLED_S = 300.0, 6.0
+ENTRY_S, SUSPICION = 8.0, 0.2  # nor is fidgeting, if these first seconds raised no suspicion
 # A walker who lands on the heel, as healthy people do, gets this long for a turn or a stop.
 PATIENCE_S, BENEFIT_OF_DOUBT = 3.0, 0.25
 FLAT_LANDING_RAD, HEEL_LANDING_RAD = 0.18, 0.24
@@ -86,7 +87,8 @@ def _score(
     for k in range(len(features)):
         row = features[k]
         breakdown = involuntary = 0.0
-        if row[_SINCE_WALKING] < ALERT_S and row[_STILLNESS] < SETTLED_S:
+        stopped_calmly = row[_SINCE_WALKING] > ENTRY_S and memory[_CONVICTION] < SUSPICION
+        if row[_SINCE_WALKING] < ALERT_S and row[_STILLNESS] < SETTLED_S and not stopped_calmly:
             log_odds = bias
             for column in range(len(weights)):
                 log_odds += weights[column] * row[column]
