@@ -100,7 +100,8 @@ def latency(bench: Bench) -> Iterator[Row]:
 
 def people(bench: Bench) -> Iterator[Row]:
     run = fog_ros_run(128, LIVE_S, PEOPLE, share_process=True)
-    figures = f"p99 {run.p99_ms:.1f} ms, {run.lost} lost, {run.cpu_percent:.0f} % of one core, {run.memory_mb:.0f} MB"
+    figures = f"p99 {run.p99_ms:.1f} ms, {run.lost} lost, "
+    figures += f"{run.cpu_percent:.0f} % of one core, {run.memory_mb:.0f} MB"
     yield f"{PEOPLE} people live at 128 Hz, a process each", figures, "", ""
 
 

@@ -3,6 +3,7 @@
 import argparse
 import json
 import sys
+from dataclasses import replace
 from pathlib import Path
 from typing import Any
 
@@ -33,7 +34,7 @@ def run(arguments: argparse.Namespace) -> int:
         raise InputError(
             "--reference scores strides; --method, --refit, --labels, --tier and --negatives are for freezes"
         )
-    config, options = config_from(arguments), read_options(arguments)
+    config, options = config_from(arguments), replace(read_options(arguments), label_column=None)
     groups = group_inputs(arguments.inputs, options)
     if len(groups) != 1:
         raise InputError(f"a reference table belongs to one recording, but the inputs hold {len(groups)}")
@@ -59,7 +60,8 @@ def run(arguments: argparse.Namespace) -> int:
 def _lines(evaluation: dict[str, Any]) -> list[str]:
     methods = evaluation["methods"]
     lines = [
-        f"{evaluation['recording']}: {evaluation['reference_strides']} reference strides",
+        "SIMULATED data. " * evaluation["simulated"]
+        + f"{evaluation['recording']}: {evaluation['reference_strides']} reference strides",
         "",
         _row("method", ["found", "matched", "precision", "recall", "F1"]),
     ]

@@ -18,3 +18,8 @@ class CleaningReport:
     sensor: str
     faults: dict[str, int]
     notes: tuple[str, ...]
+
+
+def is_simulated(name: str) -> bool:
+    """`fog-ros simulate` and `demo` put the word into their recordings' names."""
+    return "simulated" in name.lower()

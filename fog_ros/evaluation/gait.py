@@ -8,6 +8,7 @@ import numpy as np
 from fog_ros.core.errors import InputError
 from fog_ros.core.foot import STRIDE
 from fog_ros.core.imu import NS_PER_S, ImuBatch, Table
+from fog_ros.core.provenance import is_simulated
 from fog_ros.evaluation.gait_finders import FINDERS, FOUND
 from fog_ros.evaluation.gait_reference import read_reference
 from fog_ros.evaluation.gait_scores import score_strides
@@ -57,6 +58,7 @@ def evaluate_gait(
         "format": FORMAT,
         "version": VERSION,
         "kind": "gait",
+        "simulated": is_simulated(recording.name),
         "recording": recording.name,
         "reference": reference_path.name,
         "reference_strides": len(reference),

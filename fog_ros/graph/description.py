@@ -34,7 +34,7 @@ def live_graph(site: Site, view_port: int | None = None) -> list[NodeSpec]:
     if storage.journal and site.people:
         parameters = {"people": list(site.people), "journal_file": str(directory / JOURNAL_FILE)}
         nodes.append(NodeSpec("journal", "/", parameters, stop_order=SINKS))
-    return nodes + _dashboard(site, view_port, replay=False)
+    return nodes + _dashboard(site, view_port)
 
 
 def replay_graph(site: Site, replay: Replay, view_port: int | None = None) -> list[NodeSpec]:
@@ -51,7 +51,7 @@ def replay_graph(site: Site, replay: Replay, view_port: int | None = None) -> li
         *nodes,
         _recorder(site, nodes, {"directory": str(replay.directory / BAG_FOLDER), "replay": True}),
         NodeSpec("result_writer", f"/{replay.person}", writer, stop_order=SINKS, ends_graph=True),
-        *_dashboard(site, view_port, replay=True),
+        *_dashboard(site, view_port, replay=True, simulated=replay.source.parameters["simulated"]),
     ]
 
 
@@ -94,8 +94,8 @@ def _recorder(site: Site, nodes: list[NodeSpec], parameters: dict[str, object]) 
     return NodeSpec("recorder", "/", parameters, stop_order=SINKS, ends_graph=bool(parameters.get("replay")))
 
 
-def _dashboard(site: Site, port: int | None, replay: bool) -> list[NodeSpec]:
+def _dashboard(site: Site, port: int | None, **flags: bool) -> list[NodeSpec]:
     if port is None:
         return []
-    parameters = {"port": port, "site": site.model_dump_json(), "replay": replay}
+    parameters = {"port": port, "site": site.model_dump_json(), **flags}
     return [NodeSpec("dashboard", "/", parameters, stop_order=SINKS)]

@@ -5,7 +5,7 @@ from typing import TYPE_CHECKING
 
 from fog_ros.core.errors import InputError
 from fog_ros.core.imu import FEET
-from fog_ros.core.provenance import CleaningReport, Source
+from fog_ros.core.provenance import CleaningReport, Source, is_simulated
 from fog_ros.recordings.recording import Recording
 from fog_ros.settings.config import Config
 
@@ -18,7 +18,14 @@ def source_of(recording: Recording, simulated: bool = False) -> Source:
     if not feet:
         raise InputError(f"{recording.name} holds no foot sensor")
     started = recording.started.isoformat() if recording.started else ""
-    return Source(recording.name, feet, recording.origin_ns, started, tuple(recording.notes), simulated)
+    return Source(
+        recording.name,
+        feet,
+        recording.origin_ns,
+        started,
+        tuple(recording.notes),
+        simulated or is_simulated(recording.name),
+    )
 
 
 def cleaning_report(sensor: str, cleaner: "ImuCleaner") -> CleaningReport:
