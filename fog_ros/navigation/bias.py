@@ -80,7 +80,7 @@ def watch_rest(rest: Record, kalman: Record, gyro: Vector, planted: bool) -> flo
 
 @part
 def _measure(rest: Record, mean: Vector, variance: float, bias: Vector, doubt: float) -> float:
-    """Take a block. If this rest as a whole belies the estimate, take that, and return the noise to admit it."""
+    """Take a block or, if it belies the estimate, the whole rest. Returns the noise that admits it."""
     rest.weight = rest.weight * POOL_FADING + 1.0 / variance
     pooled = vector(rest.pooled)
     pooled = plus(pooled, plus(mean, pooled, -1.0), 1.0 / (variance * rest.weight))

@@ -11,8 +11,7 @@ from fog_ros.core.kernels import kernel
 from fog_ros.navigation.heading import POSE_STATES, pose_covariance
 from fog_ros.navigation.kalman import STEP
 from fog_ros.navigation.moves import HISTORY_S, LOST, PROGRESS, Reports, finish, follow
-from fog_ros.navigation.rotation import levelled, quaternion, store, vector
-from fog_ros.navigation.strapdown import FILTER, advance, align, wait
+from fog_ros.navigation.strapdown import FILTER, advance, align, resume, wait
 from fog_ros.settings.navigation import NavigationSettings
 
 _STATE = np.dtype([("filter", FILTER), ("progress", PROGRESS), ("capacity", "i8")])
@@ -41,7 +40,8 @@ class Navigator:
         restart = self._continuity.breaks_at(imu)
         capacity = math.ceil(HISTORY_S * imu.rate_hz)
         if restart and capacity > len(self._history):
-            self._history = np.resize(self._history, capacity)
+            kept, self._history = self._history, np.zeros(capacity, STEP)
+            self._history[: len(kept)] = kept
         position, velocity, orientation = np.empty((count, 3)), np.empty((count, 3)), np.empty((count, 4))
         planted = np.empty(count, np.bool_)
         covariance = np.empty((np.count_nonzero(imu.flags & BIN_END), POSE_STATES, POSE_STATES))
@@ -98,11 +98,9 @@ def _navigate(
     reports = Reports(moves, paths, stances)
     progress.moves = progress.points = progress.stances = 0
     if new_capacity:
-        # The foot is picked up where it last stood: how it turned in the gap is unknown.
         stood = history[(progress.now if progress.phase == LOST else progress.planted) % len(history)]
         finish(progress, state.kalman, history, stamp_ns[0], reports)
-        store(ring[0].position_m, vector(stood.position_m))
-        store(ring[0].orientation, levelled(quaternion(stood.orientation), vector(accel[0]), 1.0))
+        resume(state, stood, ring[0])
         progress.now, state.kalman.step_s, states[0].capacity = 0, 1.0 / rate_hz, new_capacity
         history = ring[:new_capacity]
 

@@ -33,7 +33,6 @@ from fog_ros.navigation.rotation import (
     scaled,
     store,
     turn,
-    unit,
     vector,
 )
 
@@ -64,13 +63,19 @@ LATE_GATE_SHARE = 0.6  # once the swing should be over
 SWING_S = 0.7
 GATE_MEMORY_S = 0.04
 INSIST_S = 0.2  # no swing coasts for so long: if stance lasts, the filter is wrong
-COASTING_M_S2 = 2.0
+COASTING_M_S2 = 2.0  # a foot that seems to accelerate must insist for longer
+MAX_DELAY = 2.5  # but at most so many times: the tilt may be what is wrong
 
 # Standard deviations at a first stance.
 FIRST_TILT_RAD = 0.1
 FIRST_SPEED_M_S = 0.1
 FIRST_GRAVITY_ERROR_M_S2 = 0.2
+
+# Levelling, until there is a stance to start from.
 LEVELLING_S = 2.0
+OVERDUE_S = 1.2
+STEADY_SHAKE = 0.1  # of the squared force, as a share of gravity's
+STEADY_RAD_S = 0.3
 
 FILTER = np.dtype(
     [
@@ -81,6 +86,9 @@ FILTER = np.dtype(
         ("unrest", "f8"),  # variance of the velocity that the foot may have although planted
         ("fastest", "f8"),  # squared speed, since the foot was last planted
         ("aloft_s", "f8"),  # and how long ago that was
+        ("waited_s", "f8"),  # for a stance to start from
+        ("after_gap", "i8"),  # and none has come since the segment began
+        ("attitude_before_gap", "f8", (4,)),
         ("doubted_s", "f8"),  # for how long stance has been refused
         ("zero_height", "i8"),  # the settings
         ("accel_noise", "f8"),
@@ -92,11 +100,22 @@ FILTER = np.dtype(
 
 
 @part
+def resume(state: Record, stood: Record, step: Record) -> None:
+    """Pick the foot up where it last stood, and facing the same way: how it moved in a gap is unknown."""
+    if not state.after_gap:
+        store(state.attitude_before_gap, quaternion(stood.orientation))
+    store(step.position_m, vector(stood.position_m))
+    store(step.orientation, quaternion(stood.orientation))
+    state.after_gap, state.waited_s = 1, 0.0
+
+
+@part
 def wait(state: Record, before: Record, step: Record, accel: Vector, gyro: Vector) -> None:
     """With no stance to start from: hold the position, and follow the attitude roughly."""
     rate, step_s = plus(gyro, vector(state.kalman.bias), -1.0), state.kalman.step_s
     attitude = compose(quaternion(before.orientation), turn(scaled(rate, step_s)))
-    store(step.orientation, levelled(attitude, accel, step_s / LEVELLING_S))
+    state.waited_s += step_s
+    store(step.orientation, levelled(attitude, accel, step_s / min(state.waited_s, LEVELLING_S)))
     store(step.position_m, vector(before.position_m))
     store(step.velocity_m_s, (0.0, 0.0, 0.0))
     store(step.gyro_rad_s, rate)
@@ -106,18 +125,28 @@ def wait(state: Record, before: Record, step: Record, accel: Vector, gyro: Vecto
 @part
 def align(state: Record, step: Record, accel: Vector) -> None:
     """Start from a stance: level by gravity, and keep the heading, the position and the biases."""
-    attitude, p = levelled(quaternion(step.orientation), accel, 1.0), state.kalman.covariance
+    attitude, p = quaternion(step.orientation), state.kalman.covariance
+    if state.after_gap and state.waited_s < OVERDUE_S:
+        attitude = quaternion(state.attitude_before_gap)
+    # A stance that comes late and unsteady is a trembling foot, which one sample would level badly.
+    shake = abs(dot(accel, accel) / GRAVITY**2 - 1.0)
+    rate = vector(step.gyro_rad_s)
+    if state.waited_s < OVERDUE_S or (shake < STEADY_SHAKE and dot(rate, rate) < STEADY_RAD_S**2):
+        attitude = levelled(attitude, accel, 1.0)
+    force = rotate(attitude, accel)
+    tilt_variance = FIRST_TILT_RAD**2 + min(shake + (force[0] ** 2 + force[1] ** 2) / GRAVITY**2, 1.0)
     store(step.orientation, attitude)
-    store(state.force, rotate(attitude, accel))
-    state.unrest = state.fastest = state.aloft_s = state.doubted_s = 0.0
+    store(state.force, force)
+    state.after_gap = 0
+    state.waited_s = state.unrest = state.fastest = state.aloft_s = state.doubted_s = 0.0
     state.rest.count, state.rest.blocks, state.rest.weight = 0, 0, 0.0
     for i in range(VELOCITY, BIAS):
         for j in range(STATES):
             p[i, j] = p[j, i] = 0.0
-        p[i, i] = FIRST_SPEED_M_S**2 if i < TILT else FIRST_TILT_RAD**2
+        p[i, i] = FIRST_SPEED_M_S**2 if i < TILT else tilt_variance
     if p[GRAVITY_ERROR, GRAVITY_ERROR] == 0.0:  # the first stance of all
         p[GRAVITY_ERROR, GRAVITY_ERROR] = FIRST_GRAVITY_ERROR_M_S2**2
-        expect_bias(state.kalman, unit(accel))
+        expect_bias(state.kalman, rotate(inverse(attitude), UP))
 
 
 @part
@@ -195,8 +224,8 @@ def _believe(state: Record, step: Record, force: Vector, stance: bool) -> bool:
         if not planted and state.doubted_s >= INSIST_S:
             planted = True
             for i in range(VELOCITY, BIAS):
-                step.noise[i] += squared_speed if i < TILT else FIRST_TILT_RAD**2
-        state.doubted_s += step_s / (1.0 + dot(motion, motion) / COASTING_M_S2**2)
+                step.noise[i] += squared_speed if i < TILT else min(dot(motion, motion) / GRAVITY**2, 1.0)
+        state.doubted_s += step_s / min(1.0 + dot(motion, motion) / COASTING_M_S2**2, MAX_DELAY)
     if planted:
         state.doubted_s = 0.0
         state.fastest = state.fastest * GATE_MEMORY_S / (GATE_MEMORY_S + step_s)

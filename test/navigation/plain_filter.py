@@ -16,7 +16,8 @@ def skew(a):
 
 def first_covariance(accel):
     along = np.outer(accel, accel) / (accel @ accel)
-    deviations = [0] * 3 + [model.FIRST_SPEED_M_S] * 3 + [model.FIRST_TILT_RAD] * 2 + [0] * 3
+    tilt = np.sqrt(model.FIRST_TILT_RAD**2 + abs(accel @ accel / GRAVITY**2 - 1))
+    deviations = [0] * 3 + [model.FIRST_SPEED_M_S] * 3 + [tilt] * 2 + [0] * 3
     p = np.diag(np.square([*deviations, model.FIRST_GRAVITY_ERROR_M_S2]))
     p[8:11, 8:11] = bias_model.LEVEL_BIAS_RAD_S**2 * (np.eye(3) - along)
     p[8:11, 8:11] += bias_model.VERTICAL_BIAS_RAD_S**2 * along

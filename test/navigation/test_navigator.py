@@ -129,6 +129,23 @@ def test_without_a_stance_the_foot_is_held_and_found_again():
     np.testing.assert_allclose(found.strides["stride_length_m"], np.tile(alone, 2), atol=0.02)
 
 
+def test_a_recording_may_begin_anywhere_in_a_trembling_freeze():
+    walk = trial(Script().stand(1).walk(3).freeze(8).walk(3))
+    imu, (onset_s, end_s, _) = imu_of(walk), walk.freezes[0]
+    for start in range(round((onset_s + 1) * 128), round((end_s - 3) * 128), 7):
+        assert np.linalg.norm(run(imu.part(start, start + 384)).navigation.velocity, axis=1).max() < 2.0, (
+            start
+        )
+
+
+@pytest.mark.parametrize("start", range(1000, 1230, 30))
+def test_a_gap_at_any_phase_of_a_stride_keeps_the_heading(start):
+    imu = gaitmap_foot("left").part(0, 2600)
+    resumed = run_all([imu.part(0, start), imu.part(start + 60, 2600)])[1]
+    broken, whole = (Rotation.from_quat(result.navigation.orientation[-1]) for result in (resumed, run(imu)))
+    assert np.degrees((broken * whole.inv()).magnitude()) < 6
+
+
 def test_an_hour_of_standing_moves_nothing():
     rng, count = np.random.default_rng(0), 50 * 3600
     accel = rng.normal([0.0, 0.6 * GRAVITY, 0.8 * GRAVITY], 0.03, (count, 3))

@@ -2,6 +2,7 @@
 
 from dataclasses import replace
 from functools import cache
+from itertools import pairwise
 
 import numpy as np
 
@@ -42,7 +43,7 @@ def run_all(batches, **groups):
 def cut(batch, edges):
     """Parts between the sorted edges, empty ones included, and an empty one that ends the stream."""
     edges = [0, *sorted(edges), len(batch)]
-    parts = [replace(batch.part(*pair), last=False) for pair in zip(edges, edges[1:], strict=False)]
+    parts = [replace(batch.part(*pair), last=False) for pair in pairwise(edges)]
     return [*parts, batch.part(len(batch), len(batch))]
 
 
