@@ -58,6 +58,8 @@ def read_walks(
     results = _read(
         [Job(source, options, config, arguments.foot, variants) for source in sources], arguments.jobs
     )
+    if unlabelled := [source.name for source in sources if source.freezes_s == ()]:
+        print(f"fog-ros: {arguments.labels} gives no freeze for {', '.join(unlabelled)}", file=sys.stderr)
     walks = [result for result in results if isinstance(result, Walk)]
     skipped = [
         {"recording": source.name, "reason": result}

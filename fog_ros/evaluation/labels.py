@@ -4,6 +4,7 @@ import codecs
 import csv
 import math
 import re
+import unicodedata
 from dataclasses import dataclass
 from pathlib import Path
 from xml.etree import ElementTree
@@ -80,6 +81,12 @@ def read_rows(data: bytes) -> list[list[str]]:
     return [cells for row in rows if any(cells := [cell.strip() for cell in row])]
 
 
+def _half_width(cell: str) -> str:
+    """Full-width digits and letters, as East Asian keyboards type them, become plain ones."""
+    plain = unicodedata.normalize("NFKC", cell)
+    return plain if plain.isascii() else cell
+
+
 def _seconds(cell: str) -> float | None:
     """From 12.5, 12,5 or 00:00:12.500."""
     try:
@@ -93,6 +100,7 @@ def _seconds(cell: str) -> float | None:
 def _from_rows(rows: list[list[str]]) -> list[Annotation]:
     if not rows:
         return []
+    rows = [[cell if cell.isascii() else _half_width(cell) for cell in row] for row in rows]
     if all(_seconds(cell) is None for cell in rows[0]):
         return _from_table([cell.lower() for cell in rows[0]], rows[1:])
     return [_from_bare_row(row) for row in rows]

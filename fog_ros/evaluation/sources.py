@@ -74,6 +74,8 @@ def _manifest(folder: Path) -> dict[str, str]:
 
 def _by_recording(path: Path, tier: str | None, names: list[str]) -> dict[str, Intervals]:
     freezes = read_freezes(path, tier)
+    if not path.stat().st_size:
+        raise InputError(f"{path} is empty; a table without freezes still has the header onset_s,end_s")
     if tier is not None and not freezes:
         raise InputError(f"{path} has no freeze on a tier named {tier!r}")
     if len(names) > 1 and not all(freeze.recording for freeze in freezes):

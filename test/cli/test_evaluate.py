@@ -98,3 +98,11 @@ def test_tune_fits_a_published_method_for_one_person_only(tmp_path, capsys):
     config = load_config(tmp_path / "b" / "tuned.yaml")
     tuned = json.loads((tmp_path / "b" / "tuning.json").read_text())["settings"]
     assert (config.freezing.method, config.pfog.speed_sigma) == ("pfog", tuned["pfog.speed_sigma"])
+
+
+def test_healthy_people_who_turn_and_stop_seldom_raise_an_episode(tmp_path):
+    (tmp_path / "none.csv").write_text("onset_s,end_s\n")
+    words = shared("voisard_healthy"), "--labels", tmp_path / "none.csv", "--method", "hybrid"
+    hybrid = evaluate(tmp_path / "out", *words)["methods"]["hybrid"]
+    assert len(hybrid["walks"]) == 53, "of 54, as trial 9-4 repeats the samples of 9-3"
+    assert hybrid["pooled"]["false_episodes"] <= 1

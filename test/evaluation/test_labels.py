@@ -27,6 +27,7 @@ def read(tmp_path, text, tier=None, name="labels.txt", encoding="utf-8"):
         "Start;End\r\n61,5;64\r\n;\r\n",
         "start_ms,end_ms\n61500,64000",
         "61.5 64\n",
+        "start,end,label\n６１．５,64,ＦＯＧ\n",
         "start,end,label\n1,2,turn\n61.5,64,FoG\n70,71,no freeze\n",
         "start,end,label\n1,61.5,0\n61.5,64,1\n",
         "FOG\t\t61.5\t64.0\t2.5\ttrembling\nTask\t\t0.0\t90.0\t90.0\twalk\n",
@@ -86,6 +87,9 @@ def test_one_table_labels_many_recordings_and_a_folder_each_its_own(tmp_path):
     assert [source.freezes_s for source in labelled_sources(groups, table, None)] == [(), ((1, 2), (5, 6))]
     table.write_text("onset_s,end_s\n1,2\n")
     with pytest.raises(InputError, match="column 'recording'"):
+        labelled_sources(groups, table, None)
+    table.write_text("")
+    with pytest.raises(InputError, match="is empty"):
         labelled_sources(groups, table, None)
     (tmp_path / "p1.eaf").write_text(EAF)
     first, second = labelled_sources(groups, tmp_path, None)

@@ -17,6 +17,7 @@ from fog_ros.settings.pfog import PfogSettings
 from fog_ros.simulation.scenarios import scenario
 from fog_ros.simulation.script import FREEZE_KINDS, Script
 from fog_ros.simulation.sensors import Sensor
+from fog_ros.simulation.stepping import Gait
 from fog_ros.simulation.trial import simulate
 
 SENSORS = {foot: Sensor() for foot in FEET}
@@ -77,6 +78,12 @@ def test_a_long_freeze_is_held_and_named_and_a_long_stand_is_none(kind):
 def test_a_simulated_quiet_hour_has_at_most_one_episode(feet):
     trial = scenario("quiet", 3600, seed=len(feet), rate_hz=50, sensors={foot: Sensor() for foot in feet})
     assert len(whole(trial, feet)[1]) <= 1
+
+
+def test_fidgeting_long_after_a_calm_stop_is_never_a_freeze():
+    script = Script(Gait(speed_m_s=0.65, heel_strike=0.3)).stand(2).walk(8).stand(4).shift_weight(6)
+    trial = simulate(script.tap(20, "right", 5.0, heel=True), 64, sensors={"right": Sensor()})
+    assert whole(trial, ("right",))[0]["probability"][-200:].max() < 1e-6
 
 
 @pytest.mark.parametrize("method", METHODS)
