@@ -64,7 +64,7 @@ SWING_S = 0.7
 GATE_MEMORY_S = 0.04
 INSIST_S = 0.2  # no swing coasts for so long: if stance lasts, the filter is wrong
 COASTING_M_S2 = 2.0  # a foot that seems to accelerate must insist for longer
-MAX_DELAY = 2.5  # but at most so many times: the tilt may be what is wrong
+MAX_DELAY = 2.5  # but at most so many times once the swing should be over: the tilt may be what is wrong
 
 # Standard deviations at a first stance.
 FIRST_TILT_RAD = 0.1
@@ -225,7 +225,8 @@ def _believe(state: Record, step: Record, force: Vector, stance: bool) -> bool:
             planted = True
             for i in range(VELOCITY, BIAS):
                 step.noise[i] += squared_speed if i < TILT else min(dot(motion, motion) / GRAVITY**2, 1.0)
-        state.doubted_s += step_s / min(1.0 + dot(motion, motion) / COASTING_M_S2**2, MAX_DELAY)
+        delay = 1.0 + dot(motion, motion) / COASTING_M_S2**2
+        state.doubted_s += step_s / (delay if state.aloft_s < SWING_S else min(delay, MAX_DELAY))
     if planted:
         state.doubted_s = 0.0
         state.fastest = state.fastest * GATE_MEMORY_S / (GATE_MEMORY_S + step_s)
