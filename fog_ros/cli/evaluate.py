@@ -13,6 +13,7 @@ from fog_ros.cli.main import BAD_INPUT
 from fog_ros.cli.options import add_config_options, add_output_options, config_from, output_directory
 from fog_ros.core.errors import InputError
 from fog_ros.core.progress import progress
+from fog_ros.core.provenance import is_simulated
 from fog_ros.evaluation.decisions import Decisions, hybrid_decisions, published_decisions
 from fog_ros.evaluation.held_out import leave_one_subject_out, subjects_seen
 from fog_ros.evaluation.metrics import method_results
@@ -61,7 +62,7 @@ def run(arguments: argparse.Namespace) -> int:
                 raise
             print(f"fog-ros: not scored: {error}", file=sys.stderr)
 
-    simulated = any("simulated" in walk.name for walk in walks)  # as fog-ros simulate names its trials
+    simulated = any(is_simulated(walk.name) for walk in walks)
     subjects = ", ".join(dict.fromkeys(walk.subject for walk in walks))
     print(f"{'SIMULATED data. ' * simulated}Recordings: {len(walks)}. Subjects: {subjects}.\n")
     print(comparison(results), end="\n\n")

@@ -74,7 +74,9 @@ def read_rows(data: bytes) -> list[list[str]]:
     except UnicodeDecodeError:
         text = data.decode("cp1252", "replace")
     lines = [
-        line for line in text.splitlines() if line.strip() and not line.lstrip('"').startswith(("#", "sep="))
+        line
+        for line in text.splitlines()
+        if line.strip() and not line.lstrip('"').startswith(("#file:", "# ", "sep="))
     ]
     delimiter = next((mark for mark in "\t;," if lines and mark in lines[0]), " ")
     rows = csv.reader(lines, delimiter=delimiter, skipinitialspace=True)

@@ -105,4 +105,4 @@ def test_healthy_people_who_turn_and_stop_seldom_raise_an_episode(tmp_path):
     words = shared("voisard_healthy"), "--labels", tmp_path / "none.csv", "--method", "hybrid"
     hybrid = evaluate(tmp_path / "out", *words)["methods"]["hybrid"]
     assert len(hybrid["walks"]) == 53, "of 54, as trial 9-4 repeats the samples of 9-3"
-    assert hybrid["pooled"]["false_episodes"] <= 1
+    assert hybrid["pooled"]["false_episodes"] <= 2

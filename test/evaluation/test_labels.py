@@ -63,6 +63,7 @@ def test_two_raters_need_a_choice(tmp_path):
         ("a,b\n1,2\n", "a.csv", "onset_s and end_s"),
         ("onset_s,end_s\n5,4\n", "a.csv", "ends before it starts"),
         ("onset_s,end_s\n5,nan\n", "a.csv", "no start and end time"),
+        ("onset_s,end_s\n#N/A,5\n", "a.csv", "no start and end time"),
         ("onset_s,end_s\n5\n", "a.csv", "no start and end time"),
         ("start,end,label\n1,2,turn\n", "a.csv", "no label says"),
         (EAF[:200], "a.eaf", "not a whole ELAN file"),
