@@ -26,6 +26,7 @@ class _Child:
     spec: ProcessSpec
     process: subprocess.Popen[bytes]
     started: float
+    deaths: int = 0
     quick_deaths: int = 0
     restart_at: float | None = None
 
@@ -69,7 +70,8 @@ class Supervisor:
             status = child.process.poll()
             if status is None or (status == 0 and not self._restart):
                 continue
-            if not self._restart or self._refused_to_start(child):
+            # Bad settings end a run that is just starting. Later they must not stop the healthy nodes.
+            if not self._restart or (status == BAD_INPUT and not child.deaths):
                 if status != BAD_INPUT:  # in which case the node has said why
                     _say(f"{child.spec.name} {_ending(status)}")
                 return BAD_INPUT if status == BAD_INPUT else 1
@@ -101,14 +103,10 @@ class Supervisor:
             command, env=self._environment, stdin=subprocess.DEVNULL, start_new_session=True
         )
 
-    def _refused_to_start(self, child: _Child) -> bool:
-        """Bad settings end a run that is just starting. Later they must not stop the healthy nodes."""
-        first_life = child.started - self._children[0].started < 1.0
-        return child.process.returncode == BAD_INPUT and first_life
-
     def _revive(self, child: _Child, status: int) -> None:
         now = time.monotonic()
         if child.restart_at is None:
+            child.deaths += 1
             child.quick_deaths = 0 if now - child.started > STABLE_S else child.quick_deaths + 1
             delay = (
                 min(LONGEST_BACKOFF_S, 2.0 ** min(child.quick_deaths - 3, 8)) if child.quick_deaths > 2 else 0

@@ -129,6 +129,9 @@ class FogNode(Node, Generic[NodeOptions]):
             StageBatch, topic, self.qos(REPLAY_PARCEL_DEPTH)
         )
 
+    def is_heard(self, topic: str) -> bool:
+        return self._parcel_publishers[topic].get_subscription_count() > 0
+
     def send(self, topic: str, parcel: Parcel) -> None:
         self._parcel_publishers[topic].publish(StageBatch(data=array("B", encode(parcel))))
 

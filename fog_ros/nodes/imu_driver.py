@@ -52,6 +52,7 @@ class ImuDriver(FogNode[DriverOptions]):
         self.parcels_out(RAW)
         if any(options.recording):
             self._playback = Playback(self, options.open(), options, self._clean)
+            self._playback.hold = lambda: not (self.is_heard(SAMPLES) or self._samples)
         elif options.replay:
             self.parcels_in(PLAYED, self._clean)
         else:

@@ -10,6 +10,7 @@ import numpy as np
 from pydantic import Field
 from rosgraph_msgs.msg import Clock
 
+from fog_ros.core.errors import InputError
 from fog_ros.core.imu import BIN_NS, RawImu
 from fog_ros.core.progress import progress
 from fog_ros.nodes.base import FogNode, Options
@@ -55,6 +56,10 @@ class Playback:
         deliver: Callable[[Parcel], None],
         longest_bins: int = LONGEST_SLICE_BINS,
     ) -> None:
+        if not (options.rate or options.replay):
+            raise InputError(
+                "rate 0 needs the receipts of a whole replay graph; use fog-ros replay --rate max"
+            )
         self.on_slice: Callable[[int], None] = lambda stamp_ns: None
         self.hold: Callable[[], bool] = lambda: False
         self._node, self._recording, self._options, self._deliver = node, recording, options, deliver

@@ -143,4 +143,6 @@ def test_loss_changes_nothing_and_a_partition_is_unknown_and_is_survived(network
     meanwhile = [each["state"] for each in heard("state", cut + 2) if each["at"] < mended]
     assert len(meanwhile) > PARTITION_S
     assert set(meanwhile) == {UNKNOWN}
+    late = [each for each in heard("state", mended) if each["state"] != UNKNOWN]
+    assert sum(cut < each["stamp_ns"] / 1e9 < mended for each in late) >= 10 * PARTITION_S - 2
     print(f"decisions were current again {current(mended)[0]['at'] - mended:.2f} s after the partition")

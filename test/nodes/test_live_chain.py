@@ -10,7 +10,8 @@ from sensor_msgs.msg import Imu
 from tf2_msgs.msg import TFMessage
 
 from fog_ros.core.imu import BIN_END
-from fog_ros.msg import TREI, ZVEI, Cue, Episode, FogState, GaitMetrics, Pfog
+from fog_ros.graph.spec import NodeSpec
+from fog_ros.msg import TREI, ZVEI, Cue, Episode, FogState, GaitMetrics, ImuBatch, Pfog, StageBatch
 from fog_ros.nodes.messages import from_time
 from fog_ros.pipeline import Pipeline
 from fog_ros.settings.config import Config
@@ -143,3 +144,13 @@ def test_a_bad_threshold_is_refused_with_its_reason(live):
     refusal = live[0].set_parameter("/patient/pfog_filter", "freezing.method", "magic")
     assert not refusal.successful
     assert "freeze-index" in refusal.reason
+
+
+def test_the_driver_plays_a_recording_by_itself_once_it_is_heard(demo_recording):
+    driver = NodeSpec("imu_driver", "/patient", {"recording": [str(demo_recording)], "rate": 30.0})
+    with running([driver]) as probe:
+        batches = probe.collect(ImuBatch, "/patient/right/imu/batch")
+        probe.spin(1)
+        probe.collect(StageBatch, "/patient/_samples")
+        samples = len(demo_recording.read_text().splitlines()) - 1
+        probe.until(lambda: sum(len(each.stamp_ns) for each in batches) == samples, "every sample")
