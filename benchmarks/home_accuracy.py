@@ -1,7 +1,7 @@
 """Accuracy of the home's stages: `python benchmarks/home_accuracy.py [--broad FOLDER] [PART...]`.
 
 All but the orientation filters are scored in simulation, from rendered depth and simulated IMUs through
-the real tracker and foot chain. The default seeds were not used to develop anything.
+the real tracker and foot chain. Nothing was tuned on the default seeds.
 """
 
 import argparse
@@ -31,6 +31,7 @@ from home_runs import START_S, Run, times_s
 DEFAULTS = LocalizerSettings()
 FEET_WORN = {"both feet": FEET, "right foot": ("right",)}
 RIGHT_PERSON_M = 0.35
+SPOT_M = 0.25
 
 
 def rms(values: Iterable[float]) -> float:
@@ -72,21 +73,25 @@ def heading(runs: list[Run]) -> None:
 
 
 def identification(runs: list[Run]) -> None:
+    """Many begin by turning on the spot, so the time is also given from when they leave it."""
     for label, feet in FEET_WORN.items():
-        delays, wrong, tracked = [], 0, 0
+        named_s, left_s, mistaken = [], [], 0
         for run in runs:
             poses, _ = run.poses(DEFAULTS, feet)
-            seen = np.array([pose.status == TRACKED for pose in poses])
-            right = run.errors(poses)[0] < RIGHT_PERSON_M
+            time_s, seen = times_s(poses), np.array([pose.status == TRACKED for pose in poses])
             first = seen.argmax()
-            delays.append(times_s(poses)[first] - START_S if seen[first] and right[first] else math.inf)
-            wrong, tracked = wrong + np.count_nonzero(seen & ~right), tracked + np.count_nonzero(seen)
-        print(
-            f"{label}: the patient is the first one named, within 5 s of starting to walk, in "
-            f"{np.count_nonzero(np.array(delays) <= 5)} of {len(runs)} runs "
-            f"(median {np.median(delays):.1f} s); "
-            f"more than {RIGHT_PERSON_M} m off for {wrong / tracked:.1%} of the tracked time"
-        )
+            right = run.errors(poses)[0][first] < RIGHT_PERSON_M
+            mistaken += seen[first] and not right
+            named_s.append(time_s[first] if seen[first] and right else math.inf)
+            path = body_states(run.household.trial.script.body, time_s).position
+            left_s.append(time_s[np.argmax(np.hypot(*(path - path[0]).T) > SPOT_M)])
+        print(f"{label}: somebody else is named first in {mistaken} of {len(runs)} runs")
+        for since, start_s in (("the first step", START_S), ("leaving the spot", np.array(left_s))):
+            delays = np.array(named_s) - start_s
+            print(
+                f"{label}: the patient is named first, within 5 s of {since}, in "
+                f"{np.count_nonzero(delays <= 5)} (median {np.median(delays):.1f} s)"
+            )
 
 
 def absence(runs: list[Run]) -> None:
