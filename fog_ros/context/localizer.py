@@ -50,11 +50,6 @@ class Localizer:
             self._waist = WaistHeading(settings, math.radians(north_deg))
         self._settings, self._north_deg = settings, north_deg
 
-    @property
-    def source_stamps_ns(self) -> dict[str, int]:
-        """The stamp of each camera's or tracker's latest frame."""
-        return self._roster.latest_ns
-
     def add_tracks(self, frame: TrackFrame) -> list[PatientPose]:
         self._roster.add(frame)
         return self._poses()

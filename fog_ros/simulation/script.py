@@ -35,10 +35,6 @@ class Script(Stepper):
         """How far a walking person still gets once a freeze begins to build."""
         return self.gait.step_length_m * sum(length for length, _ in FREEZE_ENTRY)
 
-    def with_gait(self, gait: Gait) -> "Script":
-        self.gait = gait
-        return self
-
     def walk(self, distance_m: float, turn: float = 0.0) -> "Script":
         """Ahead, along an arc if `turn` is given."""
         with self._stepping("walking"):

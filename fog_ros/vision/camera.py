@@ -86,10 +86,6 @@ class CameraPose:
         roll = np.array([[1, 0, 0], [0, cos_roll, -sin_roll], [0, sin_roll, cos_roll]])
         return yaw @ pitch @ roll @ OPTICAL_TO_BODY
 
-    def to_optical(self, points: Floats) -> Floats:
-        """Points [..., 3] of the home frame in the optical frame."""
-        return (points - self.position) @ self.rotation
-
 
 @dataclass(frozen=True, slots=True)
 class DepthFrame:

@@ -1,7 +1,4 @@
-"""The scene from above, made from the background, and several cameras' maps as one."""
-
-import math
-from collections.abc import Sequence
+"""The scene from above, made from the background."""
 
 import numpy as np
 
@@ -36,18 +33,3 @@ def scene_map(background: Metres, view: View, range_m: float) -> SceneMap:
     solid &= np.bincount(index, minlength=cells.size) >= OBSTACLE_PIXELS
     cells[solid.reshape(cells.shape)] = OCCUPIED_CELL
     return SceneMap(float(first[0]) * RESOLUTION_M, float(first[1]) * RESOLUTION_M, RESOLUTION_M, cells)
-
-
-def merge_maps(maps: Sequence[SceneMap]) -> SceneMap:
-    """Occupied where any map says so, else free where any does. The first map sets the resolution."""
-    resolution_m = maps[0].resolution_m
-    if not all(math.isclose(part.resolution_m, resolution_m, rel_tol=1e-5) for part in maps):
-        raise ValueError("maps of different resolutions cannot be merged")
-    firsts = np.rint([(part.origin_y_m / resolution_m, part.origin_x_m / resolution_m) for part in maps])
-    origin = firsts.min(axis=0)
-    offsets = (firsts - origin).astype(np.intp)
-    cells = np.full((offsets + [part.cells.shape for part in maps]).max(axis=0), UNKNOWN_CELL, dtype=np.int8)
-    for part, (y, x) in zip(maps, offsets, strict=True):
-        window = cells[y : y + part.cells.shape[0], x : x + part.cells.shape[1]]
-        np.maximum(window, part.cells, out=window)
-    return SceneMap(float(origin[1]) * resolution_m, float(origin[0]) * resolution_m, resolution_m, cells)

@@ -5,8 +5,7 @@ import pytest
 
 from fog_ros.simulation.scene import Box, wall
 from fog_ros.vision.camera import SMALL_KINECT, CameraPose
-from fog_ros.vision.maps import merge_maps
-from fog_ros.vision.tracks import FREE_CELL, OCCUPIED_CELL, UNKNOWN_CELL, SceneMap
+from fog_ros.vision.tracks import FREE_CELL, OCCUPIED_CELL, UNKNOWN_CELL
 from vision.staging import Stage, cell_at
 
 ROOM = (
@@ -35,11 +34,3 @@ def test_floor_walls_furniture_and_what_is_hidden(scene):
 def test_a_doorway_has_its_width_under_the_lintel(scene):
     free = [cell_at(scene, 3.97, y) == FREE_CELL for y in np.arange(-0.975, 1, 0.05)]
     assert 0.05 * sum(free) == pytest.approx(0.8, abs=0.11)
-
-
-def test_maps_merge_in_place_and_obstacles_win():
-    one = SceneMap(-0.1, 0.0, 0.05, np.array([[0, 0, 100], [0, -1, 0]], np.int8))
-    other = SceneMap(-0.05, 0.05, 0.05, np.array([[0, 100, 0], [100, 0, -1]], np.int8))
-    merged = merge_maps([one, other])
-    assert (merged.origin_x_m, merged.origin_y_m) == pytest.approx((-0.1, 0.0))
-    assert merged.cells.tolist() == [[0, 0, 100, -1], [0, 0, 100, 0], [-1, 100, 0, -1]]
