@@ -1,7 +1,7 @@
 """A site: its people and their sensors, its cameras, its machines, and what it stores."""
 
 from ipaddress import IPv4Address
-from pathlib import Path
+from pathlib import Path, PurePosixPath
 from typing import Any, Literal
 
 from pydantic import Field, model_validator
@@ -125,4 +125,16 @@ def load_site(path: Path) -> Site:
         raise InputError(
             f"{path}: '{twice.pop()}' names two things; people, cameras and trackers share topics"
         )
+    _refuse_shared_topics(site, path)
     return site
+
+
+def _refuse_shared_topics(site: Site, path: Path) -> None:
+    """A line that was copied and not edited would measure one foot twice, and nothing would show it."""
+    readers: dict[str, str] = {}
+    for name, person in site.people.items():
+        for place, sensor in person.sensors.items():
+            topic = str(PurePosixPath("/", name, sensor.topic or f"{place}/imu/data_raw"))
+            reader = f"people.{name}.sensors.{place}"
+            if readers.setdefault(topic, reader) != reader:
+                raise InputError(f"{path}: {readers[topic]} and {reader} both use the topic {topic}")

@@ -96,6 +96,12 @@ people:
         ("people: {anna: {sensors: {waist: {}}}}", "left, right or both"),
         ("people: {anna b: {sensors: {right: {}}}}", "only letters"),
         ("people: {anna: {sensors: {right: {device: openshoe}}}}", "go together"),
+        ("people: {anna: {sensors: {left: {topic: /a}, right: {topic: /a}}}}", "both use the topic /a"),
+        ("people: {anna: {sensors: {left: {}, right: {topic: left/imu/data_raw}}}}", "both use"),
+        (
+            "people: {a: {sensors: {left: {}}}, b: {sensors: {left: {topic: /a/left/imu/data_raw}}}}",
+            "both use",
+        ),
         (PERSON + "cameras: {anna: {}}", "names two things"),
         (PERSON + "network: {hosts: {a: {address: 127.0.0.2, nodes: [/x]}}}", "exactly one host"),
     ],
@@ -103,3 +109,8 @@ people:
 def test_a_bad_site_is_refused_with_its_cause(tmp_path, text, named):
     with pytest.raises(InputError, match=named):
         load_site(written(tmp_path, text))
+
+
+def test_a_relative_topic_is_each_persons_own(tmp_path):
+    text = "people: {anna: {sensors: {left: {topic: imu}}}, ben: {sensors: {left: {topic: imu}}}}"
+    assert list(load_site(written(tmp_path, text)).people) == ["anna", "ben"]
