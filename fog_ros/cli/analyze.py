@@ -13,6 +13,7 @@ from fog_ros.cli.options import (
     add_config_options,
     add_output_options,
     add_report_option,
+    check_named_files,
     config_from,
     draw_report,
     output_directory,
@@ -51,6 +52,7 @@ def add_arguments(parser: argparse.ArgumentParser) -> None:
 
 def run(arguments: argparse.Namespace) -> int:
     config, options = config_from(arguments), read_options(arguments)
+    check_named_files(config)
     groups = group_inputs(arguments.inputs, options)
     whole_folder = any(path.is_dir() and [path] not in groups for path in arguments.inputs)
     if len(groups) == 1 and not whole_folder:

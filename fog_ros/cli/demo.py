@@ -8,6 +8,7 @@ from fog_ros.cli.options import (
     add_config_options,
     add_output_options,
     add_view_options,
+    check_named_files,
     config_from,
     view_port,
 )
@@ -35,6 +36,7 @@ def add_arguments(parser: argparse.ArgumentParser) -> None:
 
 def run(arguments: argparse.Namespace) -> int:
     config, rate = config_from(arguments), parse_rate(arguments.rate or ("1" if arguments.view else "max"))
+    check_named_files(config)
     directory = prepare_directory(arguments.out or _unused_directory(), arguments.overwrite)
     clear_bag(directory, [])
     recording = directory / "simulated.csv"

@@ -11,6 +11,7 @@ from fog_ros import __version__
 from fog_ros.cli.diagnosis import Finding, graph_findings
 from fog_ros.cli.input_options import add_input_options, read_options
 from fog_ros.cli.sensor_check import recording_findings
+from fog_ros.core.errors import InputError
 from fog_ros.graph.description import live_graph, nodes_on
 from fog_ros.graph.domain import default_domain
 from fog_ros.graph.network import site_environment
@@ -38,6 +39,8 @@ def add_arguments(parser: argparse.ArgumentParser) -> None:
 def run(arguments: argparse.Namespace) -> int:
     """Exit status 1 if anything is wrong."""
     if arguments.inputs:
+        if arguments.site or arguments.host or arguments.installation:
+            raise InputError("--site, --host and --installation are not for a recording; check one at a time")
         findings = recording_findings(open_recording(arguments.inputs, read_options(arguments)))
     else:
         findings = _system_findings(arguments)

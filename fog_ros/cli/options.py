@@ -30,6 +30,18 @@ def config_from(arguments: argparse.Namespace) -> Config:
     return load_config(arguments.config, overrides)
 
 
+def check_named_files(config: Config) -> None:
+    """Refuses a mistyped model or template before any earlier result is replaced."""
+    if config.freezing.model_file and config.freezing.method == "hybrid":
+        from fog_ros.freezing.model import load_model
+
+        load_model(config.freezing.model_file)
+    if config.template.template_file:
+        from fog_ros.gait.template import read_template
+
+        read_template(config.template.template_file)
+
+
 def add_output_options(parser: argparse.ArgumentParser, required: bool = True) -> None:
     parser.add_argument("--out", type=Path, required=required, metavar="DIR", help="a new or empty folder")
     parser.add_argument("--overwrite", action="store_true", help="replace earlier results in that folder")
@@ -51,8 +63,14 @@ def draw_report(directory: Path) -> None:
 
 def add_view_options(parser: argparse.ArgumentParser) -> None:
     parser.add_argument("--view", action="store_true", help="serve a live page on this machine")
-    parser.add_argument("--port", type=int, default=8765, help="of the live page (default: 8765)")
+    parser.add_argument("--port", type=_port, default=8765, help="of the live page (default: 8765)")
 
 
 def view_port(arguments: argparse.Namespace) -> int | None:
     return arguments.port if arguments.view else None
+
+
+def _port(text: str) -> int:
+    if not (text.isdecimal() and int(text) <= 65535):
+        raise argparse.ArgumentTypeError(f"a port is a number from 0 to 65535, not {text!r}")
+    return int(text)

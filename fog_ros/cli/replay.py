@@ -10,6 +10,7 @@ from fog_ros.cli.options import (
     add_output_options,
     add_report_option,
     add_view_options,
+    check_named_files,
     config_from,
     draw_report,
     output_directory,
@@ -41,6 +42,7 @@ def add_arguments(parser: argparse.ArgumentParser) -> None:
 def run(arguments: argparse.Namespace) -> int:
     options, rate = read_options(arguments), parse_rate(arguments.rate)
     site = site_for(arguments.inputs, options, config_from(arguments), arguments.storage)
+    check_named_files(site.settings)
     directory = output_directory(arguments)
     clear_bag(directory, arguments.inputs)
     replay = Replay(DEFAULT_PERSON, player(arguments.inputs, options, rate), directory, arguments.report)
