@@ -27,6 +27,8 @@ ALWAYS: Span = (-(2**63), 2**63 - 1)
 @contextmanager
 def read_journal(path: Path) -> Iterator["JournalReader"]:
     """All queries inside see the journal as it was at one moment. An older journal is upgraded first."""
+    if path.is_dir():
+        raise InputError(f"{path} is a folder; name the journal, such as {path / 'journal.sqlite'}")
     if not path.is_file():
         raise InputError(f"{path}: no such journal")
     try:

@@ -86,3 +86,9 @@ def test_an_earlier_page_is_kept(journal, tmp_path):
     (tmp_path / "report.html").write_text("earlier")
     assert main(["report", journal, "--out", str(tmp_path)]) == 2
     assert (tmp_path / "report.html").read_text() == "earlier"
+
+
+@pytest.mark.parametrize("command", ["report", "export"])
+def test_the_storage_folder_is_answered_with_the_journals_path(journal, tmp_path, capsys, command):
+    assert main([command, journal.removesuffix("/journal.sqlite"), "--out", str(tmp_path)]) == 2
+    assert f"name the journal, such as {journal}" in capsys.readouterr().err
