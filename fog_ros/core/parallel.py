@@ -3,6 +3,7 @@
 import os
 import signal
 from collections.abc import Callable, Iterator, Sequence
+from functools import partial
 from typing import TypeVar
 
 Item = TypeVar("Item")
@@ -26,10 +27,43 @@ def map_jobs(function: Callable[[Item], Result], items: Sequence[Item], jobs: in
     import multiprocessing
     from concurrent.futures import ProcessPoolExecutor
 
-    # Not fork: the readers' libraries keep threads. Ctrl-C ends the workers at once and silently.
-    context = multiprocessing.get_context("spawn")
-    pool = ProcessPoolExecutor(workers, context, signal.signal, (signal.SIGINT, signal.SIG_DFL))
+    # Not fork: the readers' libraries keep threads.
+    pool = ProcessPoolExecutor(workers, multiprocessing.get_context("spawn"), _Worker.start)
     try:
-        yield from pool.map(function, items)
+        # The workers start here and inherit the mask, so Ctrl-C waits until they are ready for it.
+        mask = signal.pthread_sigmask(signal.SIG_BLOCK, {signal.SIGINT})
+        try:
+            results = pool.map(partial(_Worker.run, function), items)
+        finally:
+            signal.pthread_sigmask(signal.SIG_SETMASK, mask)
+        yield from results
     finally:
         pool.shutdown(cancel_futures=True)
+
+
+class _Worker:
+    """In a worker's process, Ctrl-C lets the running job close its files, and no further job begins."""
+
+    busy = False
+    interrupted = False
+
+    @classmethod
+    def start(cls) -> None:
+        signal.signal(signal.SIGINT, cls._interrupt)
+        signal.pthread_sigmask(signal.SIG_UNBLOCK, {signal.SIGINT})
+
+    @classmethod
+    def run(cls, function: Callable[[Item], Result], item: Item) -> Result:
+        try:
+            cls.busy = True
+            if cls.interrupted:
+                raise KeyboardInterrupt
+            return function(item)
+        finally:
+            cls.busy = False
+
+    @classmethod
+    def _interrupt(cls, *_: object) -> None:
+        cls.interrupted = True
+        if cls.busy:
+            raise KeyboardInterrupt
