@@ -6,6 +6,7 @@ SAMPLES holds `rate_hz` and, under any other name, one foot's (n, 6) samples in 
 
 import sys
 import time
+from collections.abc import Callable
 
 import numpy as np
 import pandas as pd
@@ -51,7 +52,7 @@ def positions(feet: dict[str, pd.DataFrame], rate_hz: float) -> Results:
     return {name: _positions(align_dataset_to_gravity(foot, rate_hz), rate_hz) for name, foot in feet.items()}
 
 
-def _timed(task, feet: dict[str, pd.DataFrame], rate_hz: float) -> Results:
+def _timed(task: Callable[..., Results], feet: dict[str, pd.DataFrame], rate_hz: float) -> Results:
     task({name: foot[: round(20 * rate_hz)] for name, foot in feet.items()}, rate_hz)  # compiles
     started = time.process_time()
     task(feet, rate_hz)

@@ -29,8 +29,8 @@ def live_graph(site: Site, view_port: int | None = None) -> list[NodeSpec]:
     nodes = _processing_nodes(site, replay=False)
     storage, directory = site.storage, Path(site.storage.directory)
     if storage.bag != "none":
-        where = {"directory": str(directory / BAG_FOLDER), "split_mb": storage.split_mb}
-        nodes.append(_recorder(site, nodes, {**where, "budget_mb": storage.budget_mb}))
+        where = {"directory": str(directory / BAG_FOLDER), "budget_mb": storage.budget_mb}
+        nodes.append(_recorder(site, nodes, dict(where)))
     if storage.journal and site.people:
         parameters = {"people": list(site.people), "journal_file": str(directory / JOURNAL_FILE)}
         nodes.append(NodeSpec("journal", "/", parameters, stop_order=SINKS))
@@ -88,6 +88,7 @@ def _recorder(site: Site, nodes: list[NodeSpec], parameters: dict[str, object]) 
     parameters = {
         **parameters,
         "format": "mcap" if site.storage.bag == "none" else site.storage.bag,
+        "split_mb": site.storage.split_mb,
         "people": list(site.people) or [""],
         "topics": json.dumps(topics),
     }
