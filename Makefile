@@ -29,7 +29,7 @@ reference: .venv/installed
 	@echo "Installing ROS 2 and fog_ros into .venv, and building the messages. This takes a few minutes."
 	$(PYTHON) -m venv .venv
 	$(PIP) 'pip>=25.1'
-	$(PIP) --editable .
+	PYTHONWARNINGS=ignore $(PIP) --editable .
 	@touch $@
 
 .venv/%-installed: .venv/installed

@@ -33,9 +33,7 @@ TILE_S = 600
 class Soak:
     times_real_time: float  # from starting the processes to the last result
     lost: int  # samples missing from the results or from the bag
-    memory_mb: dict[
-        str, tuple[float, float]
-    ]  # each process's own pages, once settled and at their most since
+    memory_mb: dict[str, list[float]]  # each process's own pages, twice a second once it has settled
 
 
 def write_long_recording(path: Path, seconds: float, kind: str = "mixed") -> int:
@@ -55,7 +53,7 @@ def soak(folder: Path, seconds: float, settled_s: float, kind: str = "mixed") ->
     rows = write_long_recording(paths[0], seconds, kind)
     replay = Replay("patient", player(paths, ReadOptions(), 0.0, simulated=True), out, report=False)
     nodes = replay_graph(site_for(paths, ReadOptions(), Config(), "mcap"), replay)
-    memory: dict[str, tuple[float, float]] = {}
+    memory: dict[str, list[float]] = {}
     started = time.perf_counter()
     with (
         free_domain(["patient"]) as domain,
@@ -64,9 +62,7 @@ def soak(folder: Path, seconds: float, settled_s: float, kind: str = "mixed") ->
         while (status := supervisor.poll()) is None:
             if settled_s < _seconds_done(out / "pfog.csv") < 0.97 * seconds:
                 for name, pid in supervisor.pids.items():
-                    now = memory_mb(pid, "Anonymous")
-                    first, most = memory.get(name, (now, now))
-                    memory[name] = (first, max(most, now))
+                    memory.setdefault(name, []).append(memory_mb(pid, "Anonymous"))
             time.sleep(0.5)
         speed = seconds / (time.perf_counter() - started)
     if status:
@@ -99,9 +95,10 @@ def main() -> None:
     with tempfile.TemporaryDirectory() as folder:
         result = soak(Path(folder), 3600 * parser.parse_args().hours, settled_s=3600)
     print(f"{result.times_real_time:.0f} times real time, {result.lost} samples lost\n")
-    print("| process | own memory after the first hour, MB | most since, MB |\n|---|---|---|")
-    for name, (first, most) in result.memory_mb.items():
-        print(f"| {name} | {first:.1f} | {most:.1f} |")
+    print("| process | own memory after an hour, MB | halfway | at the end | most |\n|---|---|---|---|---|")
+    for name, sizes in result.memory_mb.items():
+        figures = (sizes[0], sizes[len(sizes) // 2], sizes[-1], max(sizes))
+        print(f"| {name} | {' | '.join(f'{each:.0f}' for each in figures)} |")
 
 
 if __name__ == "__main__":

@@ -4,7 +4,7 @@ import argparse
 import tempfile
 from pathlib import Path
 
-from fog_ros.cli.options import add_view_options, view_port
+from fog_ros.cli.options import add_view_options, check_named_files, view_port
 from fog_ros.core.errors import INTERRUPTED, InputError
 from fog_ros.core.output import prepare_directory
 from fog_ros.graph.description import live_graph, nodes_on
@@ -25,6 +25,9 @@ def add_arguments(parser: argparse.ArgumentParser) -> None:
 def run(arguments: argparse.Namespace) -> int:
     site, host = load_site(arguments.site), arguments.host
     nodes = nodes_on(host, site, live_graph(site, view_port(arguments)))
+    for node in nodes:
+        if node.executable == "pfog_filter":
+            check_named_files(site.config_of(node.namespace.strip("/")))
     if any(node.executable in ("recorder", "journal") for node in nodes):
         prepare_directory(Path(site.storage.directory), overwrite=True)
     domain = default_domain() if site.network.domain_id is None else site.network.domain_id

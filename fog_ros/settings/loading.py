@@ -64,6 +64,8 @@ def merged(base: Mapping[str, Any], changes: Mapping[str, Any]) -> dict[str, Any
     result = dict(base)
     for key, value in changes.items():
         both = isinstance(value, Mapping) and isinstance(result.get(key), Mapping)
+        if not both and key in result and isinstance(value, Mapping):
+            raise InputError(f"{key} is a group of settings; set one of them, as {key}.NAME")
         result[key] = merged(result[key], value) if both else value
     return result
 

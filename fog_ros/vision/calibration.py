@@ -127,7 +127,7 @@ def read_calibration(path: Path) -> Floor:
         raise InputError(f"cannot read the calibration {path}: {error.strerror}") from error
     except (yaml.YAMLError, KeyError, TypeError, ValueError, OverflowError) as error:
         needs = "a version, height_m, pitch_deg and roll_deg"
-        raise InputError(f"{path} is no calibration, which has {needs}; {remedy}") from error
+        raise InputError(f"{path} is no calibration, which has {needs}; name another file") from error
     if version > VERSION:
         raise InputError(f"the calibration {path} is of version {version}; this fog_ros reads {VERSION}")
     if not (0 < height_m < 20 and abs(pitch) <= 90 and abs(roll) <= 180):

@@ -48,6 +48,7 @@ def test_no_row_depends_on_a_later_sample(demo_recording, tmp_path):
         (["--method", "magic"], "freeze-index"),
         (["--set", "stance.methd=glrt"], "did you mean 'method'"),
         (["--set", "stance"], "KEY=VALUE"),
+        (["--set", "freezing=0.5", "--method", "pfog"], "group of settings"),
         (["--config", "absent.yaml"], "absent.yaml"),
     ],
 )
