@@ -15,6 +15,7 @@ from pathlib import Path
 import numpy as np
 import rclpy
 from rclpy.experimental import EventsExecutor
+from rclpy.node import Node
 from rclpy.serialization import serialize_message
 from rclpy.task import Future
 from sensor_msgs.msg import Imu
@@ -28,6 +29,7 @@ from fog_ros.msg import FogState
 from fog_ros.settings.site import Site
 from fog_ros.simulation.scenarios import scenario
 from processes import cpu_seconds, memory_mb
+from relay import PHASE_NS
 
 SETTLING_S = 6
 STAMP = struct.Struct("<iI")
@@ -42,26 +44,38 @@ class LiveRun:
     memory_mb: float
 
 
-def fog_ros_run(rate_hz: int, seconds: int, people: int = 1, share_process: bool = False) -> LiveRun:
+@dataclass(frozen=True)
+class _System:
+    pids: list[int]
+    kind: type
+    topics: list[str]  # where its answers appear
+    phase_ns: int = 0  # of its bins
+
+
+def live_run(
+    rate_hz: int, seconds: int, people: int = 1, share_process: bool = False
+) -> tuple[LiveRun, LiveRun]:
+    """The wearable's nodes, and a relay of as many hops on the first person's samples at the same time."""
     names = [f"person{number}" for number in range(people)]
     sensors = {"sensors": {foot: {} for foot in FEET}}
     site = Site.model_validate({"people": dict.fromkeys(names, sensors), "share_process": share_process})
     nodes = [node for name in names for node in wearable_nodes(site, name, replay=False)]
-    with _own_domain(), Supervisor(nodes, {}) as supervisor:
-        outputs = {name: (FogState, f"/{name}/fog_state") for name in names}
-        return _measure(outputs, list(supervisor.pids.values()), len(nodes), rate_hz, seconds)
+    with _own_domain(), Supervisor(nodes, {}) as supervisor, _relay(rate_hz) as relay:
+        ours = _System(list(supervisor.pids.values()), FogState, [f"/{name}/fog_state" for name in names])
+        first, second = _measure([ours, relay], names, len(nodes) + len(relay.pids), rate_hz, seconds)
+    return first, second
 
 
-def relay_run(rate_hz: int, seconds: int) -> LiveRun:
-    """As many processes as the wearable's chain has."""
-    with _own_domain(), ExitStack() as stack:
+@contextmanager
+def _relay(rate_hz: int) -> Iterator[_System]:
+    with ExitStack() as stack:
         pids = []
         for hop in range(len(TOPICS)):
             command = [sys.executable, str(Path(__file__).with_name("relay.py")), str(hop), str(rate_hz)]
             process = stack.enter_context(subprocess.Popen(command))
             stack.callback(process.kill)
             pids.append(process.pid)
-        return _measure({"person0": (Imu, f"/relay{len(pids) - 1}")}, pids, len(pids), rate_hz, seconds)
+        yield _System(pids, Imu, [f"/relay{len(pids) - 1}"], PHASE_NS)
 
 
 @contextmanager
@@ -73,45 +87,36 @@ def _own_domain() -> Iterator[None]:
 
 
 def _measure(
-    outputs: dict[str, tuple[type, str]], pids: list[int], nodes: int, rate_hz: int, seconds: int
-) -> LiveRun:
+    systems: list[_System], people: list[str], nodes: int, rate_hz: int, seconds: int
+) -> list[LiveRun]:
     node = rclpy.create_node("benchmark")
-    sent: dict[tuple[str, int], tuple[int, float]] = {}  # by person and bin: its last stamp, and when it left
-    heard: dict[tuple[str, int], float] = {}  # by person and stamp
-
-    def listen(person: str, kind: type, topic: str) -> None:
-        def note(data: bytes) -> None:
-            whole, fraction = STAMP.unpack_from(data, 4)
-            heard[person, whole * NS_PER_S + fraction] = time.perf_counter()
-
-        node.create_subscription(kind, topic, note, 300, raw=True)
-
-    for person, output in outputs.items():
-        listen(person, *output)
-    publishers = {
-        (person, foot): node.create_publisher(Imu, f"/{person}/{foot}/imu/data_raw", 2000)
-        for person in outputs
+    sent: dict[int, float] = {}  # by stamp: when its first sample was about to leave
+    heard = {topic: _answers(node, system.kind, topic) for system in systems for topic in system.topics}
+    publishers = [
+        (foot, node.create_publisher(Imu, f"/{person}/{foot}/imu/data_raw", 2000))
+        for person in people
         for foot in FEET
-    }
+    ]
     samples = _serialised_walk(rate_hz, seconds + SETTLING_S + 1)
     while len(node.get_node_names()) <= nodes or not all(
-        each.get_subscription_count() for each in publishers.values()
+        each.get_subscription_count() for _, each in publishers
     ):
         time.sleep(0.1)
-    _wait_until_idle(pids)
+    _wait_until_idle([pid for system in systems for pid in system.pids])
     over, cpu_s = Future(), []
+    timed = range(SETTLING_S * rate_hz, (SETTLING_S + seconds) * rate_hz)
 
     def walk() -> None:
         began_ns = (time.time_ns() // NS_PER_S + 1) * NS_PER_S
         for row in range(len(samples["left"])):
             stamp_ns = began_ns + row * NS_PER_S // rate_hz
             time.sleep(max(0, stamp_ns - time.time_ns()) / NS_PER_S)
-            if row in (SETTLING_S * rate_hz + 3, (SETTLING_S + seconds) * rate_hz + 3):
-                cpu_s.append(sum(map(cpu_seconds, pids)))
+            if row in (timed.start, timed.stop):
+                cpu_s.append([sum(map(cpu_seconds, system.pids)) for system in systems])
+            if row in timed:
+                sent[stamp_ns] = time.perf_counter()
             stamp = STAMP.pack(*divmod(stamp_ns, NS_PER_S))
-            for (person, foot), publisher in publishers.items():
-                if SETTLING_S * rate_hz <= row < (SETTLING_S + seconds) * rate_hz:
-                    sent[person, stamp_ns // BIN_NS] = (stamp_ns, time.perf_counter())
+            for foot, publisher in publishers:
                 publisher.publish(samples[foot][row][:4] + stamp + samples[foot][row][12:])
         over.set_result(None)
 
@@ -123,12 +128,31 @@ def _measure(
     executor.spin_until_future_complete(over, timeout_sec=3600)
     walker.join()
     executor.shutdown()
-    latencies = [
-        heard[person, stamp] - left for (person, _), (stamp, left) in sent.items() if (person, stamp) in heard
-    ]
-    median_ms, p99_ms = 1000 * np.percentile(latencies, [50, 99])
-    cpu_percent = 100 * (cpu_s[1] - cpu_s[0]) / seconds
-    return LiveRun(median_ms, p99_ms, len(sent) - len(latencies), cpu_percent, sum(map(memory_mb, pids)))
+    runs = []
+    for system, before, after in zip(systems, *cpu_s, strict=True):
+        lasts = [stamp for stamp in sent if (stamp + system.phase_ns) % BIN_NS + NS_PER_S / rate_hz >= BIN_NS]
+        latencies = [
+            heard[topic][stamp] - sent[stamp]
+            for topic in system.topics
+            for stamp in lasts
+            if stamp in heard[topic]
+        ]
+        median_ms, p99_ms = 1000 * np.percentile(latencies, [50, 99])
+        lost, cpu_percent = len(lasts) * len(system.topics) - len(latencies), 100 * (after - before) / seconds
+        runs.append(LiveRun(median_ms, p99_ms, lost, cpu_percent, sum(map(memory_mb, system.pids))))
+    return runs
+
+
+def _answers(node: Node, kind: type, topic: str) -> dict[int, float]:
+    """When each stamp arrived; it fills while the node spins."""
+    arrivals: dict[int, float] = {}
+
+    def note(data: bytes) -> None:
+        whole, fraction = STAMP.unpack_from(data, 4)
+        arrivals[whole * NS_PER_S + fraction] = time.perf_counter()
+
+    node.create_subscription(kind, topic, note, 300, raw=True)
+    return arrivals
 
 
 def _serialised_walk(rate_hz: int, seconds: int) -> dict[str, list[bytes]]:

@@ -17,13 +17,13 @@ import tracking_speed
 import wavelet_speed
 from fog_ros.core.imu import Floats
 from gaitmap_runner import Gaitmap, add_gaitmap_option
-from live_speed import fog_ros_run, relay_run
+from live_speed import live_run
 from processes import FOG_ROS, Cost, cost_of
 from soak import write_long_recording
 
 Row = tuple[str, str, str, str]  # the case, fog_ros's figure, the peer's, and their ratio
 HOUR_S = 3600
-LIVE_S = 60
+LIVE_S = 40
 PEOPLE = 8
 
 
@@ -53,7 +53,9 @@ def throughput(bench: Bench) -> Iterator[Row]:
     feet, path = bench.real_walk(HOUR_S)
     samples = sum(map(len, feet.values()))
     ours = samples / median(bench.analyze(path).cpu_s for _ in range(5))
-    peer = bench.gaitmap and samples / bench.gaitmap.pipeline_cpu_s(feet, gait_speed.RATE_HZ)
+    # gaitmap slows down on long recordings, so it gets a short one.
+    short = {foot: rows[: len(rows) // 12] for foot, rows in feet.items()}
+    peer = bench.gaitmap and samples / 12 / bench.gaitmap.pipeline_cpu_s(short, gait_speed.RATE_HZ)
     yield _compared(
         "`analyze --no-report`, an hour, samples per CPU second", ours, "gaitmap", peer, "{:,.0f}"
     )
@@ -85,12 +87,9 @@ def start(bench: Bench) -> Iterator[Row]:
 
 def latency(bench: Bench) -> Iterator[Row]:
     for rate_hz in (128, 1000):
-        relay = relay_run(rate_hz, LIVE_S)
         for share_process, layout in ((False, "six processes"), (True, "one process")):
-            run, case = (
-                fog_ros_run(rate_hz, LIVE_S, share_process=share_process),
-                f"live, {rate_hz} Hz, {layout}",
-            )
+            run, relay = live_run(rate_hz, LIVE_S, share_process=share_process)
+            case = f"live, {rate_hz} Hz, {layout}"
             ours = f"{run.p99_ms:.1f} ms (median {run.median_ms:.1f}), {run.lost} lost"
             peer = f"relay: {relay.p99_ms:.1f} ms (median {relay.median_ms:.1f})"
             yield f"{case}: p99 latency", ours, peer, f"{run.p99_ms / relay.p99_ms:.1f}"
@@ -99,7 +98,7 @@ def latency(bench: Bench) -> Iterator[Row]:
 
 
 def people(bench: Bench) -> Iterator[Row]:
-    run = fog_ros_run(128, LIVE_S, PEOPLE, share_process=True)
+    run, _ = live_run(128, LIVE_S, PEOPLE, share_process=True)
     figures = f"p99 {run.p99_ms:.1f} ms, {run.lost} lost, "
     figures += f"{run.cpu_percent:.0f} % of one core, {run.memory_mb:.0f} MB"
     yield f"{PEOPLE} people live at 128 Hz, a process each", figures, "", ""

@@ -27,7 +27,7 @@ from fog_ros.settings.loading import model_in, nested, validated
 LIVE_DEPTH = 300  # half a minute of batches can be sent again after a break in the network
 REPLAY_DEPTH = 2000
 REPLAY_PARCEL_DEPTH = 16
-ANNOUNCE_AFTER_S = 0.005
+ANNOUNCE_AFTER_S = 0.025
 
 
 class Options(Settings):
