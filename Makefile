@@ -2,7 +2,7 @@ PYTHON ?= python3
 BIN := .venv/bin
 PIP := $(BIN)/pip install --quiet --disable-pip-version-check
 BUILD_INPUTS := pyproject.toml setup.py CMakeLists.txt resource/executables $(wildcard msg/*.msg)
-SOURCES := $(wildcard fog_ros/*/*.py)
+SOURCES := $(wildcard fog_ros/*/*.py fog_ros/*/*/*.py)
 
 .PHONY: demo test lint install reference
 

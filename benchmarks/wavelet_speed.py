@@ -11,7 +11,7 @@ from pathlib import Path
 
 import numpy as np
 
-from fog_ros.evaluation.gait_segments import segmented_walks
+from fog_ros.evaluation.gait.segments import segmented_walks
 from fog_ros.gait.validation import StrideValidator
 from fog_ros.gait.wavelet import TOLERANCE, sparse_coefficients
 from fog_ros.pipeline import gait_batches

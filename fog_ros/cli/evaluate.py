@@ -14,14 +14,14 @@ from fog_ros.cli.options import add_config_options, add_output_options, config_f
 from fog_ros.core.errors import InputError
 from fog_ros.core.progress import progress
 from fog_ros.core.provenance import is_simulated
-from fog_ros.evaluation.decisions import Decisions, hybrid_decisions, published_decisions
-from fog_ros.evaluation.held_out import leave_one_subject_out, subjects_seen
-from fog_ros.evaluation.metrics import method_results
-from fog_ros.evaluation.tables import comparison
-from fog_ros.evaluation.walks import Walk
-from fog_ros.freezing.model import load_model
+from fog_ros.evaluation.freezing.decisions import Decisions, hybrid_decisions, published_decisions
+from fog_ros.evaluation.freezing.metrics import method_results
+from fog_ros.evaluation.freezing.tables import comparison
+from fog_ros.evaluation.labelled.walks import Walk
+from fog_ros.freezing.hybrid.model import load_model
 from fog_ros.settings.config import Config
 from fog_ros.settings.freezing import METHODS
+from fog_ros.training.held_out import leave_one_subject_out, subjects_seen
 
 FORMAT, VERSION = "fog_ros evaluation", 1
 

@@ -28,7 +28,7 @@ def add_arguments(parser: argparse.ArgumentParser) -> None:
 
 
 def run(arguments: argparse.Namespace) -> int:
-    from fog_ros.evaluation.gait import evaluate_gait
+    from fog_ros.evaluation.gait.comparison import evaluate_gait
 
     if any(getattr(arguments, name) for name in ("methods", "refit", "labels", "tier", "negatives")):
         raise InputError(

@@ -11,13 +11,13 @@ from fog_ros.core.errors import InputError
 from fog_ros.core.imu import FEET
 from fog_ros.core.parallel import map_jobs
 from fog_ros.core.progress import progress
-from fog_ros.evaluation.everyday import everyday_walks
-from fog_ros.evaluation.sources import Source, labelled_sources
-from fog_ros.evaluation.training import Background
-from fog_ros.evaluation.walks import Job, Variant, Walk, is_among, read_walk
+from fog_ros.evaluation.labelled.sources import Source, labelled_sources
+from fog_ros.evaluation.labelled.walks import Job, Variant, Walk, is_among, read_walk
 from fog_ros.recordings.reading import recording_name
 from fog_ros.recordings.recording import ReadOptions
 from fog_ros.settings.config import Config
+from fog_ros.training.everyday import everyday_walks
+from fog_ros.training.hybrid.fitting import Background
 
 Skipped = list[dict[str, str]]
 

@@ -33,7 +33,7 @@ def config_from(arguments: argparse.Namespace) -> Config:
 def check_named_files(config: Config) -> None:
     """Refuses a mistyped model or template before any earlier result is replaced."""
     if config.freezing.model_file and config.freezing.method == "hybrid":
-        from fog_ros.freezing.model import load_model
+        from fog_ros.freezing.hybrid.model import load_model
 
         load_model(config.freezing.model_file)
     if config.template.template_file:

@@ -5,14 +5,14 @@ from pathlib import Path
 
 from fog_ros.cli.input_options import add_input_options, group_inputs, read_options
 from fog_ros.cli.options import add_config_options, add_output_options, config_from, output_directory
-from fog_ros.evaluation.gait_segments import SegmentedWalk, segmented_walks
-from fog_ros.evaluation.gait_template import SIMULATED_SOURCE, make_template, simulated_walks
+from fog_ros.evaluation.gait.segments import SegmentedWalk, segmented_walks
 from fog_ros.gait.template import write_template
 from fog_ros.recordings.cleaning import ImuCleaner
 from fog_ros.recordings.provenance import source_of
 from fog_ros.recordings.reading import open_recording
 from fog_ros.recordings.recording import Recording
 from fog_ros.settings.imu import ImuSettings
+from fog_ros.training.gait_template import SIMULATED_SOURCE, make_template, simulated_walks
 
 
 def add_arguments(parser: argparse.ArgumentParser) -> None:

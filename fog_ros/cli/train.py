@@ -5,8 +5,8 @@ import argparse
 from fog_ros.cli.labelled_input import add_labelled_input, read_background, read_walks, require_gyroscopes
 from fog_ros.cli.main import BAD_INPUT
 from fog_ros.cli.options import add_config_options, add_output_options, config_from, output_directory
-from fog_ros.evaluation.training import train
-from fog_ros.freezing.model import save_model
+from fog_ros.freezing.hybrid.model import save_model
+from fog_ros.training.hybrid.fitting import train
 
 
 def add_arguments(parser: argparse.ArgumentParser) -> None:

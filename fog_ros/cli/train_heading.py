@@ -5,7 +5,7 @@ import argparse
 from fog_ros.cli.options import add_output_options, output_directory
 from fog_ros.core.errors import InputError
 from fog_ros.core.progress import progress
-from fog_ros.evaluation.heading_training import BODIES_A_CAMERA, fit, score, simulate_examples
+from fog_ros.training.heading import BODIES_A_CAMERA, fit, score, simulate_examples
 
 FEWEST_BODIES, MOST_BODIES = 200, 500_000
 TEST_SHARE = 0.1

@@ -11,14 +11,14 @@ from fog_ros.cli.labelled_input import add_labelled_input, read_background, read
 from fog_ros.cli.main import BAD_INPUT
 from fog_ros.cli.options import add_config_options, add_output_options, config_from, output_directory
 from fog_ros.core.errors import InputError
-from fog_ros.evaluation.held_out import subjects_seen, train_without
-from fog_ros.evaluation.metrics import method_results
-from fog_ros.evaluation.tables import comparison
-from fog_ros.evaluation.tuning import choose, hybrid_candidates, published_candidates, variants_to_try
-from fog_ros.evaluation.walks import Walk
-from fog_ros.freezing.model import load_model, save_model
+from fog_ros.evaluation.freezing.metrics import method_results
+from fog_ros.evaluation.freezing.tables import comparison
+from fog_ros.evaluation.labelled.walks import Walk
+from fog_ros.freezing.hybrid.model import load_model, save_model
 from fog_ros.settings.config import Config
 from fog_ros.settings.loading import merged, nested
+from fog_ros.training.held_out import subjects_seen, train_without
+from fog_ros.training.tuning import choose, hybrid_candidates, published_candidates, variants_to_try
 
 FORMAT, VERSION = "fog_ros tuning", 1
 CONFIG_FILE, MODEL_FILE = "tuned.yaml", "model.json"

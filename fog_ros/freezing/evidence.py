@@ -6,7 +6,7 @@ import numpy as np
 
 from fog_ros.core.imu import BIN_END, BIN_NS, Floats, Stamps
 from fog_ros.core.kernels import kernel
-from fog_ros.freezing import movement
+from fog_ros.freezing.hybrid import movement
 
 # Columns of one foot's bin.
 PROBABILITY, CADENCE, SPEED, USUAL_SPEED, TURN_RATE, TREMBLING, SHUFFLING, AKINETIC = range(8)

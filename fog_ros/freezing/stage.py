@@ -10,12 +10,12 @@ from fog_ros.core.imu import FEET, Floats, Stamps
 from fog_ros.core.person import FreezingBatch
 from fog_ros.freezing.episodes import EpisodeRule, EpisodeTracker
 from fog_ros.freezing.evidence import SIGN_COLUMNS, SignReader
-from fog_ros.freezing.features import FeatureExtractor
-from fog_ros.freezing.hybrid import HybridScorer, hybrid_rule
+from fog_ros.freezing.hybrid.features import FeatureExtractor
+from fog_ros.freezing.hybrid.model import load_model
+from fog_ros.freezing.hybrid.movement import MovementMeter
+from fog_ros.freezing.hybrid.scorer import HybridScorer, hybrid_rule
 from fog_ros.freezing.merging import FootMerger
-from fog_ros.freezing.model import load_model
-from fog_ros.freezing.movement import MovementMeter
-from fog_ros.freezing.published import PublishedMethod, published_method
+from fog_ros.freezing.published.methods import PublishedMethod, published_method
 from fog_ros.settings.freezing import FreezingSettings
 from fog_ros.settings.pfog import PfogSettings
 

@@ -7,7 +7,7 @@ import numpy as np
 
 from fog_ros.core.errors import InputError
 from fog_ros.core.imu import NS_PER_S, Floats
-from fog_ros.evaluation.labels import SUFFIXES, cut_name, read_freezes
+from fog_ros.evaluation.labelled.labels import SUFFIXES, cut_name, read_freezes
 from fog_ros.recordings.reading import open_recording
 from fog_ros.recordings.recording import Labels, ReadOptions
 from fog_ros.report.page import drawing_from

@@ -5,11 +5,11 @@ import pytest
 
 from fog_ros.core.errors import InputError
 from fog_ros.core.imu import GRAVITY, ImuBatch
-from fog_ros.evaluation.gait import evaluate_gait
-from fog_ros.evaluation.gait_finders import FINDERS, FOUND
-from fog_ros.evaluation.gait_reference import read_reference
-from fog_ros.evaluation.gait_scores import agreement, score_strides
-from fog_ros.evaluation.gait_segments import segmented_walks, zero_velocity_statistic
+from fog_ros.evaluation.gait.comparison import evaluate_gait
+from fog_ros.evaluation.gait.finders import FINDERS, FOUND
+from fog_ros.evaluation.gait.reference import read_reference
+from fog_ros.evaluation.gait.scores import agreement, score_strides
+from fog_ros.evaluation.gait.segments import segmented_walks, zero_velocity_statistic
 from fog_ros.recordings.reading import open_recording
 from fog_ros.recordings.recording import ArrayRecording, ReadOptions
 from fog_ros.settings.config import Config

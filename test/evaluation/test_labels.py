@@ -1,8 +1,8 @@
 import pytest
 
 from fog_ros.core.errors import InputError
-from fog_ros.evaluation.labels import read_freezes
-from fog_ros.evaluation.sources import labelled_sources
+from fog_ros.evaluation.labelled.labels import read_freezes
+from fog_ros.evaluation.labelled.sources import labelled_sources
 
 EAF = """<?xml version="1.0" encoding="UTF-8"?>
 <ANNOTATION_DOCUMENT><TIME_ORDER>

@@ -2,11 +2,11 @@ import numpy as np
 import pytest
 
 from fog_ros.core.imu import BIN_NS
-from fog_ros.evaluation.decisions import decide
-from fog_ros.evaluation.metrics import figures, intraclass_correlation, method_results
-from fog_ros.evaluation.tuning import Candidate, choose
-from fog_ros.evaluation.walks import Walk
+from fog_ros.evaluation.freezing.decisions import decide
+from fog_ros.evaluation.freezing.metrics import figures, intraclass_correlation, method_results
+from fog_ros.evaluation.labelled.walks import Walk
 from fog_ros.freezing.episodes import EpisodeRule
+from fog_ros.training.tuning import Candidate, choose
 
 
 def judged(labels, said, subject="a"):

@@ -5,14 +5,14 @@ import pytest
 from scipy.special import expit
 
 from fog_ros.core.errors import InputError
-from fog_ros.evaluation.boosting import export_trees, fit_booster
-from fog_ros.evaluation.everyday import everyday_walks
-from fog_ros.evaluation.held_out import leave_one_subject_out, subjects_seen
-from fog_ros.evaluation.training import Background, train
-from fog_ros.freezing.features import FEATURES, GAIT_FEATURES
-from fog_ros.freezing.hybrid import SMOOTHING, HybridScorer
-from fog_ros.freezing.model import HybridModel, save_model
+from fog_ros.freezing.hybrid.features import FEATURES, GAIT_FEATURES
+from fog_ros.freezing.hybrid.model import HybridModel, save_model
+from fog_ros.freezing.hybrid.scorer import SMOOTHING, HybridScorer
 from fog_ros.settings.config import Config
+from fog_ros.training.everyday import everyday_walks
+from fog_ros.training.held_out import leave_one_subject_out, subjects_seen
+from fog_ros.training.hybrid.boosting import export_trees, fit_booster
+from fog_ros.training.hybrid.fitting import Background, train
 
 
 @pytest.fixture(scope="module")

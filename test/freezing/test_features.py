@@ -5,9 +5,9 @@ import pytest
 from scipy import signal
 
 from fog_ros.core.imu import BIN_END
-from fog_ros.freezing import movement
-from fog_ros.freezing.features import FEATURES, FeatureExtractor
-from fog_ros.freezing.movement import MovementMeter
+from fog_ros.freezing.hybrid import movement
+from fog_ros.freezing.hybrid.features import FEATURES, FeatureExtractor
+from fog_ros.freezing.hybrid.movement import MovementMeter
 from fog_ros.pipeline import FootChain
 from fog_ros.settings.config import Config
 from fog_ros.simulation.script import Script

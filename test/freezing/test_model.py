@@ -3,7 +3,7 @@ import json
 import pytest
 
 from fog_ros.core.errors import InputError
-from fog_ros.freezing.model import SHIPPED_MODEL, load_model, save_model
+from fog_ros.freezing.hybrid.model import SHIPPED_MODEL, load_model, save_model
 
 
 def test_a_model_survives_saving(tmp_path):

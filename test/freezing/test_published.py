@@ -12,10 +12,10 @@ from scipy.spatial.transform import Rotation
 from fog_ros.core.errors import InputError
 from fog_ros.core.foot import STRIDE, DetectionBatch, GaitBatch, NavigationBatch
 from fog_ros.core.imu import BIN_END, BIN_NS, FEET, GRAVITY, ImuBatch
-from fog_ros.freezing.freeze_index import BandPowerMeter
-from fog_ros.freezing.pfog import speed_sigma_after
-from fog_ros.freezing.point_process import WEIGHTED_MODEL, update
-from fog_ros.freezing.published import PUBLISHED_METHODS, published_method
+from fog_ros.freezing.published.freeze_index import BandPowerMeter
+from fog_ros.freezing.published.methods import PUBLISHED_METHODS, published_method
+from fog_ros.freezing.published.pfog import speed_sigma_after
+from fog_ros.freezing.published.point_process import WEIGHTED_MODEL, update
 from fog_ros.pipeline import FootChain
 from fog_ros.settings.config import Config
 from fog_ros.settings.pfog import PfogSettings

@@ -7,7 +7,7 @@ import pytest
 
 from fog_ros.cli.main import main
 from fog_ros.core.errors import InputError
-from fog_ros.evaluation.heading_training import score, simulate_examples
+from fog_ros.training.heading import score, simulate_examples
 from fog_ros.vision.heading import CLASSES, FEATURES, SHIPPED, HeadingNetwork, mirrored
 
 

@@ -10,7 +10,7 @@ from dataclasses import replace
 import numpy as np
 
 from fog_ros.core.imu import BIN_END
-from fog_ros.evaluation.walks import Walk, reduce_to_bins
+from fog_ros.evaluation.labelled.walks import Walk, reduce_to_bins
 from fog_ros.pipeline import FootChain
 from fog_ros.settings.config import Config
 from fog_ros.simulation.script import FREEZE_KINDS, Script

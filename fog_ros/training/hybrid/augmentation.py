@@ -6,9 +6,9 @@ from dataclasses import replace
 import numpy as np
 
 from fog_ros.core.imu import BIN_NS, Floats
-from fog_ros.evaluation.walks import Walk
-from fog_ros.freezing import movement
-from fog_ros.freezing.features import FeatureExtractor
+from fog_ros.evaluation.labelled.walks import Walk
+from fog_ros.freezing.hybrid import movement
+from fog_ros.freezing.hybrid.features import FeatureExtractor
 
 # Factors on durations, lengths and foot angles.
 VARIANTS = ((1.15, 0.85, 0.9), (1.0, 0.7, 0.8), (1.25, 1.0, 1.0), (0.9, 0.8, 0.6), (1.1, 0.6, 0.65))

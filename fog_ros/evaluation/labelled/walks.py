@@ -9,11 +9,11 @@ import numpy as np
 from fog_ros.core.errors import InputError
 from fog_ros.core.foot import GaitBatch
 from fog_ros.core.imu import BIN_END, FEET, NS_PER_S, Floats, Mask, Stamps
-from fog_ros.evaluation.sources import Source
-from fog_ros.freezing.features import FEATURES, FeatureExtractor
+from fog_ros.evaluation.labelled.sources import Source
+from fog_ros.freezing.hybrid.features import FEATURES, FeatureExtractor
+from fog_ros.freezing.hybrid.movement import MOVEMENT_COLUMNS, STEP_ROTATION_POWER, MovementMeter
 from fog_ros.freezing.merging import FootMerger
-from fog_ros.freezing.movement import MOVEMENT_COLUMNS, STEP_ROTATION_POWER, MovementMeter
-from fog_ros.freezing.published import published_method
+from fog_ros.freezing.published.methods import published_method
 from fog_ros.pipeline import gait_batches
 from fog_ros.recordings.reading import open_recording
 from fog_ros.recordings.recording import Labels, ReadOptions

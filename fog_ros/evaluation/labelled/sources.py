@@ -9,7 +9,7 @@ from functools import cache
 from pathlib import Path
 
 from fog_ros.core.errors import InputError
-from fog_ros.evaluation.labels import SUFFIXES, cut_name, read_freezes, read_rows
+from fog_ros.evaluation.labelled.labels import SUFFIXES, cut_name, read_freezes, read_rows
 from fog_ros.recordings.reading import recording_name
 
 MANIFEST = "manifest.csv"

@@ -9,10 +9,10 @@ from fog_ros.core.errors import InputError
 from fog_ros.core.foot import STRIDE
 from fog_ros.core.imu import NS_PER_S, ImuBatch, Table
 from fog_ros.core.provenance import is_simulated
-from fog_ros.evaluation.gait_finders import FINDERS, FOUND
-from fog_ros.evaluation.gait_reference import read_reference
-from fog_ros.evaluation.gait_scores import score_strides
-from fog_ros.evaluation.gait_segments import segmented_walks
+from fog_ros.evaluation.gait.finders import FINDERS, FOUND
+from fog_ros.evaluation.gait.reference import read_reference
+from fog_ros.evaluation.gait.scores import score_strides
+from fog_ros.evaluation.gait.segments import segmented_walks
 from fog_ros.pipeline import gait_batches
 from fog_ros.recordings.provenance import source_of
 from fog_ros.recordings.recording import Recording

@@ -12,8 +12,8 @@ from numpy.typing import NDArray
 from fog_ros.core.foot import GaitBatch
 from fog_ros.core.imu import BIN_END, BIN_NS, Continuity, Floats, Mask, Stamps, Table
 from fog_ros.core.kernels import inline_kernel, kernel
-from fog_ros.freezing.freeze_index import BandPowerMeter
-from fog_ros.freezing.point_process import (
+from fog_ros.freezing.published.freeze_index import BandPowerMeter
+from fog_ros.freezing.published.point_process import (
     FIXED_MODEL,
     HISTORY,
     SPEED_MODEL,

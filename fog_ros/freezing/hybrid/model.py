@@ -11,10 +11,10 @@ from numpy.typing import NDArray
 
 from fog_ros.core.errors import InputError
 from fog_ros.core.imu import Floats
-from fog_ros.freezing.features import FEATURES, GAIT_FEATURES
+from fog_ros.freezing.hybrid.features import FEATURES, GAIT_FEATURES
 
 FORMAT, VERSION = "fog_ros freezing model", 1
-SHIPPED_MODEL = Path(__file__).parent / "data" / "hybrid.json"
+SHIPPED_MODEL = Path(__file__).parents[1] / "data" / "hybrid.json"
 
 
 @dataclass(frozen=True)

@@ -10,8 +10,8 @@ import numpy as np
 
 from fog_ros.core.imu import Floats, Table
 from fog_ros.core.kernels import inline_kernel, kernel
-from fog_ros.freezing import movement
-from fog_ros.freezing.swings import follow_rest, follow_swing, no_swings_yet
+from fog_ros.freezing.hybrid import movement
+from fog_ros.freezing.hybrid.swings import follow_rest, follow_swing, no_swings_yet
 
 _VIGOUR = (
     "progress",  # forward speed over a stride

@@ -11,8 +11,8 @@ from numpy.typing import NDArray
 from fog_ros.core.imu import Floats, Mask
 from fog_ros.core.kernels import inline_kernel, kernel
 from fog_ros.freezing.episodes import EpisodeRule
-from fog_ros.freezing.features import FEATURES
-from fog_ros.freezing.model import HybridModel
+from fog_ros.freezing.hybrid.features import FEATURES
+from fog_ros.freezing.hybrid.model import HybridModel
 
 RELEASE_SHARE = 0.6  # of the threshold, at which an episode ends
 SMOOTHING = 0.6  # the newest bin's weight

@@ -6,13 +6,13 @@ import numpy as np
 
 from fog_ros.core.imu import Floats, Mask, Stamps
 from fog_ros.core.person import FROZEN
-from fog_ros.evaluation.walks import Variant, Walk
+from fog_ros.evaluation.labelled.walks import Variant, Walk
 from fog_ros.freezing.episodes import EpisodeRule, EpisodeTracker
 from fog_ros.freezing.evidence import PROBABILITY, SIGN_COLUMNS
-from fog_ros.freezing.hybrid import HybridScorer, hybrid_rule
+from fog_ros.freezing.hybrid.model import HybridModel
+from fog_ros.freezing.hybrid.scorer import HybridScorer, hybrid_rule
 from fog_ros.freezing.merging import MergedBins
-from fog_ros.freezing.model import HybridModel
-from fog_ros.freezing.published import published_method
+from fog_ros.freezing.published.methods import published_method
 from fog_ros.freezing.stage import published_rule
 
 

@@ -11,15 +11,15 @@ from sklearn.linear_model import LogisticRegression
 from fog_ros import __version__
 from fog_ros.core.errors import InputError
 from fog_ros.core.imu import Floats, Mask
-from fog_ros.evaluation.augmentation import gentler_variants
-from fog_ros.evaluation.boosting import export_trees, fit_booster
-from fog_ros.evaluation.decisions import decide, hybrid_probability
-from fog_ros.evaluation.metrics import scored_bins
-from fog_ros.evaluation.walks import Walk
-from fog_ros.freezing.features import GAIT_FEATURES
-from fog_ros.freezing.hybrid import hybrid_rule, is_alert
-from fog_ros.freezing.model import HybridModel, Trees
-from fog_ros.freezing.swings import BIN_S
+from fog_ros.evaluation.freezing.decisions import decide, hybrid_probability
+from fog_ros.evaluation.freezing.metrics import scored_bins
+from fog_ros.evaluation.labelled.walks import Walk
+from fog_ros.freezing.hybrid.features import GAIT_FEATURES
+from fog_ros.freezing.hybrid.model import HybridModel, Trees
+from fog_ros.freezing.hybrid.scorer import hybrid_rule, is_alert
+from fog_ros.freezing.hybrid.swings import BIN_S
+from fog_ros.training.hybrid.augmentation import gentler_variants
+from fog_ros.training.hybrid.boosting import export_trees, fit_booster
 
 # A strong penalty spreads the weight over features that say the same, which carries over to other people.
 PENALTY = 0.2  # for each bin, on standardised features

@@ -1,8 +1,8 @@
 """The published freezing detectors, by name."""
 
 from fog_ros.core.errors import InputError
-from fog_ros.freezing.freeze_index import FreezeIndex
-from fog_ros.freezing.pfog import MODELS, PointProcessDetector
+from fog_ros.freezing.published.freeze_index import FreezeIndex
+from fog_ros.freezing.published.pfog import MODELS, PointProcessDetector
 from fog_ros.settings.pfog import PfogSettings
 
 PUBLISHED_METHODS = (*MODELS, "freeze-index")

@@ -6,14 +6,14 @@ from dataclasses import dataclass
 import numpy as np
 
 from fog_ros.core.errors import InputError
-from fog_ros.evaluation.decisions import Decisions, decide, hybrid_probability, published_decisions
-from fog_ros.evaluation.metrics import scored_bins
-from fog_ros.evaluation.training import LOWEST_THRESHOLD
-from fog_ros.evaluation.walks import Variant, Walk
+from fog_ros.evaluation.freezing.decisions import Decisions, decide, hybrid_probability, published_decisions
+from fog_ros.evaluation.freezing.metrics import scored_bins
+from fog_ros.evaluation.labelled.walks import Variant, Walk
 from fog_ros.freezing.episodes import EpisodeRule
-from fog_ros.freezing.hybrid import hybrid_rule
-from fog_ros.freezing.model import HybridModel
+from fog_ros.freezing.hybrid.model import HybridModel
+from fog_ros.freezing.hybrid.scorer import hybrid_rule
 from fog_ros.settings.pfog import PfogSettings
+from fog_ros.training.hybrid.fitting import LOWEST_THRESHOLD
 
 # The papers' patients needed a σs of 0.24 to 0.40 m/s and an index threshold of 4.5 to 10.
 SPEED_SIGMAS = (0.16, 0.2, 0.24, 0.28, 0.32, 0.36, 0.4, 0.5)

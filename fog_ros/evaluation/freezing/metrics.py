@@ -8,8 +8,8 @@ import numpy as np
 from sklearn.metrics import average_precision_score, roc_auc_score, roc_curve
 
 from fog_ros.core.imu import NS_PER_S, Floats, Mask, Stamps
-from fog_ros.evaluation.decisions import Decisions
-from fog_ros.freezing.swings import BIN_S
+from fog_ros.evaluation.freezing.decisions import Decisions
+from fog_ros.freezing.hybrid.swings import BIN_S
 
 SEGMENT_OVERLAP = 0.5  # intersection over union, as in F1@50
 ROC_POINTS = 200

@@ -6,8 +6,8 @@ import lightgbm
 import numpy as np
 
 from fog_ros.core.imu import Floats, Mask
-from fog_ros.freezing.features import FEATURES
-from fog_ros.freezing.model import Trees
+from fog_ros.freezing.hybrid.features import FEATURES
+from fog_ros.freezing.hybrid.model import Trees
 
 TREES, DEPTH = 120, 4
 # More of these never makes a freeze less (1) or more (-1) likely, however few examples there are.

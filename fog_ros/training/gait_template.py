@@ -6,7 +6,7 @@ import numpy as np
 
 from fog_ros.core.errors import InputError
 from fog_ros.core.imu import Floats
-from fog_ros.evaluation.gait_segments import SegmentedWalk, segmented_walks
+from fog_ros.evaluation.gait.segments import SegmentedWalk, segmented_walks
 from fog_ros.gait.template import Template
 from fog_ros.gait.wavelet import POINTS, sparse_coefficients
 from fog_ros.simulation.script import Script

@@ -3,10 +3,10 @@
 from collections.abc import Iterator, Sequence
 
 from fog_ros.core.errors import InputError
-from fog_ros.evaluation.decisions import Decisions, hybrid_decisions
-from fog_ros.evaluation.training import Background, train
-from fog_ros.evaluation.walks import Walk, is_among
-from fog_ros.freezing.model import HybridModel
+from fog_ros.evaluation.freezing.decisions import Decisions, hybrid_decisions
+from fog_ros.evaluation.labelled.walks import Walk, is_among
+from fog_ros.freezing.hybrid.model import HybridModel
+from fog_ros.training.hybrid.fitting import Background, train
 
 
 def subjects_seen(walks: Sequence[Walk], model: HybridModel) -> list[str]:

@@ -1,0 +1,1 @@
+"""Scores freezing methods against labels."""

@@ -1,0 +1,1 @@
+"""Scores strides against a reference."""

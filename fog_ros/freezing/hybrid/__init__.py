@@ -1,0 +1,1 @@
+"""The hybrid method: a regression and trees on the navigation of a foot."""
