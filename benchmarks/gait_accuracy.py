@@ -18,7 +18,8 @@ from scipy.spatial.transform import Rotation
 from fog_ros.core.imu import FEET, NS_PER_S, Floats, ImuBatch, Table
 from fog_ros.evaluation.gait.reference import NUMBERS, REFERENCE, read_reference
 from fog_ros.evaluation.gait.scores import match_strides, score_strides
-from fog_ros.pipeline import FootChain, gait_batches
+from fog_ros.gait.chain import FootChain
+from fog_ros.pipeline import gait_batches
 from fog_ros.recordings.reading import open_recording
 from fog_ros.recordings.recording import ReadOptions
 from fog_ros.settings.config import Config

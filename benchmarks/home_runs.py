@@ -10,7 +10,7 @@ from fog_ros.context.localizer import Localizer
 from fog_ros.context.situation import PatientPose
 from fog_ros.core.foot import GaitBatch
 from fog_ros.core.imu import BIN_END, FEET, NS_PER_S, ImuBatch
-from fog_ros.pipeline import FootChain
+from fog_ros.gait.chain import FootChain
 from fog_ros.settings.config import Config
 from fog_ros.settings.localizer import LocalizerSettings
 from fog_ros.simulation import routines

@@ -3,8 +3,9 @@
 from collections.abc import Callable
 from pathlib import Path
 
+from fog_ros.freezing.methods import with_resolved_method
 from fog_ros.pipeline import Pipeline
-from fog_ros.recordings.provenance import cleaning_report, config_for, source_of
+from fog_ros.recordings.provenance import cleaning_report, source_of
 from fog_ros.recordings.recording import Recording
 from fog_ros.results.writer import ResultWriter
 from fog_ros.settings.config import Config
@@ -18,16 +19,16 @@ def analyze_recording(
     on_progress: Callable[[float], object] = lambda done: None,
 ) -> None:
     """Whatever stops it, the results so far are kept, and the summary says that they are incomplete."""
-    source, config = source_of(recording), config_for(recording, config)
-    pipeline = Pipeline(config, source.feet)
+    source, config = source_of(recording), with_resolved_method(config)
+    pipeline = Pipeline(config, source.sensors)
     writer = None
     complete = False
     try:
         for chunk in recording.chunks():
-            for foot, gait, states in pipeline.process(chunk):
+            for sensor, batch, states in pipeline.process(chunk):
                 # Opened only now, so that input which is refused at once leaves the folder as it was.
                 writer = writer or ResultWriter(directory, source, config, with_timeline)
-                writer.add_gait(foot, gait)
+                writer.add_sensor(sensor, batch)
                 writer.add_states(states)
             on_progress(recording.progress)
         complete = True

@@ -13,6 +13,7 @@ from fog_ros.analysis import analyze_recording
 from fog_ros.core.errors import InputError
 from fog_ros.core.imu import NS_PER_S, RawImu
 from fog_ros.core.output import prepare_directory
+from fog_ros.core.places import SENSORS
 from fog_ros.recordings.reading import open_recording
 from fog_ros.recordings.recording import ArrayRecording, ReadOptions, Recording
 from fog_ros.results.reader import Results, load_results
@@ -38,8 +39,10 @@ def analyze(
     time_unit: str | None = None,
     encoding: str | None = None,
     columns: Sequence[str] | None = None,
+    waist: str | None = None,
+    place: str | None = None,
 ) -> Results:
-    """What `fog-ros analyze` finds in a file, in a bag, or in one file for each foot.
+    """What `fog-ros analyze` finds in a file, in a bag, or in one file for each sensor.
 
     `config` is a YAML file and `settings` a mapping such as {"stance.method": "glrt"}. The result files are
     kept if `out` names a new or empty folder. The other arguments settle what a file leaves open.
@@ -49,6 +52,8 @@ def analyze(
         rate_hz=rate_hz,
         left=left,
         right=right,
+        waist=waist,
+        place=place,
         accel_unit=accel_unit,
         gyro_unit=gyro_unit,
         time_unit=time_unit,
@@ -63,28 +68,33 @@ def analyze_arrays(
     rate_hz: float,
     left: ArrayLike | None = None,
     right: ArrayLike | None = None,
+    left_ankle: ArrayLike | None = None,
+    right_ankle: ArrayLike | None = None,
+    waist: ArrayLike | None = None,
     method: str | None = None,
     config: AnyPath | None = None,
     settings: Mapping[str, Any] | None = None,
     out: AnyPath | None = None,
 ) -> Results:
-    """As `analyze`, for evenly sampled feet: each has rows of ax, ay, az [m/s²] and gx, gy, gz [rad/s]."""
+    """As `analyze`, for even samples: rows of ax, ay, az [m/s²] and, if there are any, gx, gy, gz [rad/s]."""
     if not 0 < rate_hz < float("inf"):
         raise InputError(f"rate_hz must be a positive number, not {rate_hz}")
-    given = {"left": left, "right": right}
-    samples = {foot: _samples(foot, rows, rate_hz) for foot, rows in given.items() if rows is not None}
+    given = dict(zip(SENSORS, (left, right, left_ankle, right_ankle, waist), strict=True))
+    samples = {sensor: _samples(sensor, rows, rate_hz) for sensor, rows in given.items() if rows is not None}
     return _results(ArrayRecording(samples), method, config, settings, out)
 
 
-def _samples(foot: str, rows: ArrayLike, rate_hz: float) -> RawImu:
+def _samples(sensor: str, rows: ArrayLike, rate_hz: float) -> RawImu:
     try:
         values = np.asarray(rows, float)
     except (TypeError, ValueError) as error:
-        raise InputError(f"{foot} must be an array of numbers: {error}") from None
-    if values.ndim != 2 or values.shape[1] != 6:
-        raise InputError(f"{foot} has the shape {values.shape}; it needs a row of 6 values for each sample")
+        raise InputError(f"{sensor} must be an array of numbers: {error}") from None
+    if values.ndim != 2 or values.shape[1] not in (3, 6):
+        raise InputError(
+            f"{sensor} has the shape {values.shape}; it needs a row of 6 values, or 3, for each sample"
+        )
     stamps = NS_PER_S + np.round(np.arange(len(values)) * (NS_PER_S / rate_hz)).astype(np.int64)
-    return RawImu(stamps, values[:, :3], values[:, 3:])
+    return RawImu(stamps, values[:, :3], values[:, 3:] if values.shape[1] > 3 else None)
 
 
 def _results(

@@ -2,31 +2,32 @@
 
 import fcntl
 import inspect
+from collections.abc import Sequence
 from contextlib import suppress
 from typing import Any
 
 import numpy as np
 
-from fog_ros.core.imu import GRAVITY, NS_PER_S, RawImu
+from fog_ros.core.imu import FEET, GRAVITY, NS_PER_S, RawImu
 from fog_ros.settings.config import Config
 
 RATE_HZ = 100
 STRIDES = 12
 
 
-def warm_up(config: Config, through: str = "pfog_filter") -> None:
+def warm_up(config: Config, through: str = "pfog_filter", sensors: Sequence[str] = ("right",)) -> None:
     """Runs a made-up walk through the chain, as far as the stage of the node `through`.
 
     Each stage is imported only when it is reached, so that a node holds no more than it needs.
     """
     from fog_ros.recordings.cleaning import ImuCleaner
 
-    batches: list = ImuCleaner(Config().imu).process(_walk())
+    samples: list = ImuCleaner(Config().imu).process(_walk())
     if through == "imu_driver":
         return
     from fog_ros.detection.stage import ZeroVelocityDetector
 
-    batches = _in_turn(ZeroVelocityDetector, (config.tremor, config.stance), batches)
+    batches = _in_turn(ZeroVelocityDetector, (config.tremor, config.stance), samples)
     if through == "zv_detector":
         return
     from fog_ros.navigation.stage import Navigator
@@ -41,7 +42,13 @@ def warm_up(config: Config, through: str = "pfog_filter") -> None:
         return
     from fog_ros.freezing.stage import FreezingDetector
 
-    _in_turn(FreezingDetector, (config.freezing, config.pfog, ("right",)), batches, "right")
+    for sensor in sensors:
+        _in_turn(
+            FreezingDetector,
+            (config.freezing, config.pfog, sensors),
+            batches if sensor in FEET else samples,
+            sensor,
+        )
 
 
 def _in_turn(stage_class: type, settings: tuple[Any, ...], batches: list[Any], *leading: Any) -> list[Any]:

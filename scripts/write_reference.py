@@ -28,8 +28,8 @@ names start with `_` carry batches between the nodes, and are private.
 
 ## Topics
 
-`<foot>` is `left` or `right`, and `<sensor>` may also be `waist`. Outputs are reliable; inputs take
-reliable and best-effort publishers alike.
+`<foot>` is `left` or `right`, and `<sensor>` may also be `left_ankle`, `right_ankle` or `waist`. Outputs
+are reliable; inputs take reliable and best-effort publishers alike.
 
 | input | type | read by |
 |---|---|---|
@@ -67,6 +67,7 @@ def _topics() -> Iterator[str]:
         for topic, kind in node.recorded.items()
     }
     for topic, (kind, executable) in rows.items():
+        topic = topic.replace("<foot>/pfog", "<sensor>/pfog")
         yield f"| `{topic}` | `{kind.replace('/msg/', '/')}` | `{executable}` |"
 
 

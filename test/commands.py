@@ -5,7 +5,14 @@ import sys
 from pathlib import Path
 
 FOG_ROS = str(Path(sys.executable).parent / "fog-ros")
-RESULT_TABLES = ("pfog.csv", "episodes.csv", "strides.csv", "trajectory.csv", "cues.csv")
+RESULT_TABLES = (
+    "pfog.csv",
+    "episodes.csv",
+    "episodes_hindsight.csv",
+    "strides.csv",
+    "trajectory.csv",
+    "cues.csv",
+)
 
 
 def fog_ros(*words, status=0, **options):

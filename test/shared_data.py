@@ -13,3 +13,8 @@ def shared(relative):
     if not path.exists():
         pytest.skip(f"needs ../shared/data/{relative}")
     return path
+
+
+def released(relative):
+    """What release d434713 wrote."""
+    return shared(f"../released/d434713/{relative}")

@@ -38,7 +38,7 @@ def outputs(raw, method, cuts, feet=FEET):
     return [table.tobytes() for table in (rows, *strides)], repr(events)
 
 
-@pytest.mark.parametrize("method", ["hybrid", "pfog", "pfog-afs", "pfog-wa", "freeze-index"])
+@pytest.mark.parametrize("method", ["learned", "hybrid", "pfog", "pfog-afs", "pfog-wa", "freeze-index"])
 @settings(max_examples=6)
 @given(cuts=st.lists(st.integers(1, 7000), min_size=1, max_size=60), feet=st.permutations(FEET))
 def test_the_result_depends_neither_on_chunks_nor_on_which_foot_comes_first(raw, method, cuts, feet):

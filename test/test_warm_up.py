@@ -17,8 +17,8 @@ def loaded():
     return {(each.__name__, str(signature)) for each in kernels for signature in each.signatures}
 
 trial = scenario("mixed", duration_s=120, rate_hz=200)
-raw = {foot: trial.raw(foot) for foot in ("left", "right")}
-warm_up(Config())
+raw = {foot: trial.raw(foot) for foot in ("left", "right", "waist")}
+warm_up(Config(), sensors=list(raw))
 before, pipeline = loaded(), Pipeline(Config(), list(raw))
 assert len(before) > 5
 for start in [*range(0, 9000, 20), *range(9500, 24000, 20)]:

@@ -4,24 +4,27 @@ import argparse
 import json
 import sys
 from collections.abc import Sequence
+from pathlib import Path
 from typing import Any
 
 from fog_ros import __version__
 from fog_ros.cli import evaluate_gait
-from fog_ros.cli.labelled_input import add_labelled_input, read_background, read_walks, require_gyroscopes
+from fog_ros.cli.labelled_input import add_labelled_input, for_method, read_walks, refitting_from
 from fog_ros.cli.main import BAD_INPUT
 from fog_ros.cli.options import add_config_options, add_output_options, config_from, output_directory
 from fog_ros.core.errors import InputError
-from fog_ros.core.progress import progress
+from fog_ros.core.imu import FEET
+from fog_ros.core.places import SENSORS
 from fog_ros.core.provenance import is_simulated
-from fog_ros.evaluation.freezing.decisions import Decisions, hybrid_decisions, published_decisions
+from fog_ros.evaluation.freezing.decisions import published_decisions
+from fog_ros.evaluation.freezing.groups import group_results
 from fog_ros.evaluation.freezing.metrics import method_results
-from fog_ros.evaluation.freezing.tables import comparison
+from fog_ros.evaluation.freezing.tables import MOST_SUBJECTS, by_group, comparison
 from fog_ros.evaluation.labelled.walks import Walk
-from fog_ros.freezing.hybrid.model import load_model
-from fog_ros.settings.config import Config
+from fog_ros.freezing.methods import WITHOUT_GYROSCOPE, sensors_used
+from fog_ros.freezing.model_file import VERSIONS, method_of
 from fog_ros.settings.freezing import METHODS
-from fog_ros.training.held_out import leave_one_subject_out, subjects_seen
+from fog_ros.training.held_out import Refitting, score_hybrid, score_learned
 
 FORMAT, VERSION = "fog_ros evaluation", 1
 
@@ -38,7 +41,10 @@ def add_arguments(parser: argparse.ArgumentParser) -> None:
     parser.add_argument(
         "--refit",
         action="store_true",
-        help="fit hybrid anew, leaving one subject out, even where the model has seen none of these people",
+        help="fit learned and hybrid anew on these recordings, in folds of people",
+    )
+    parser.add_argument(
+        "--folds", choices=["person", "cohort"], help="as --refit; cohort leaves whole folders out"
     )
     parser.add_argument("--no-report", action="store_true", help="write no page")
     evaluate_gait.add_arguments(parser)
@@ -51,21 +57,28 @@ def run(arguments: argparse.Namespace) -> int:
         return evaluate_gait.run(arguments)
     config, methods = config_from(arguments), _methods(arguments.methods)
     directory = output_directory(arguments) if arguments.out else None
-    variants = tuple((method, config.pfog) for method in methods if method != "hybrid")
-    walks, skipped = read_walks(arguments, config, variants)
+    if config.freezing.model_file and (own := method_of(Path(config.freezing.model_file))) not in methods:
+        methods += [own] if set(methods) & set(VERSIONS) else []
+    as_feet = methods != ["learned"]
+    variants = tuple((method, config.pfog) for method in methods if method not in VERSIONS)
+    walks, skipped = read_walks(arguments, config, variants if as_feet else None)
+    refitting = refitting_from(arguments, config, () if as_feet else None)
     results = {}
     for method in methods:
         try:
-            results[method] = _score(method, walks, arguments, config)
+            results[method] = score(method, walks, refitting)
         except InputError as error:
             if arguments.methods:
                 raise
             print(f"fog-ros: not scored: {error}", file=sys.stderr)
 
     simulated = any(is_simulated(walk.name) for walk in walks)
-    subjects = ", ".join(dict.fromkeys(walk.subject for walk in walks))
-    print(f"{'SIMULATED data. ' * simulated}Recordings: {len(walks)}. Subjects: {subjects}.\n")
+    subjects = list(dict.fromkeys(walk.subject for walk in walks))
+    named = ", ".join(subjects) if len(subjects) <= MOST_SUBJECTS else len(subjects)
+    print(f"{'SIMULATED data. ' * simulated}Recordings: {len(walks)}. Subjects: {named}.\n")
     print(comparison(results), end="\n\n")
+    print("By cohort and place, for episodes of 1 s or more. Later is hindsight; intervals are over people.")
+    print(by_group(results), end="\n\n")
     for method, result in results.items():
         print(f"{method}: {result['protocol']}")
     if directory:
@@ -73,7 +86,8 @@ def run(arguments: argparse.Namespace) -> int:
             "format": FORMAT,
             "version": VERSION,
             "fog_ros": __version__,
-            "feet": sorted({foot for walk in walks for foot in walk.feet}),
+            "feet": sorted({foot for walk in walks for foot in walk.sensors if foot in FEET}),
+            "sensors": [sensor for sensor in SENSORS if any(sensor in walk.sensors for walk in walks)],
             "simulated": simulated,
             "skipped": skipped,
             "settings": config.model_dump(mode="json"),
@@ -96,36 +110,23 @@ def _methods(given: Sequence[str] | None) -> list[str]:
     return methods
 
 
-def _score(method: str, walks: list[Walk], arguments: argparse.Namespace, config: Config) -> dict[str, Any]:
-    require_gyroscopes(walks, method)
-    if method == "hybrid":
-        protocol, decisions = _hybrid(walks, arguments, config)
+def score(method: str, walks: Sequence[Walk], refitting: Refitting) -> dict[str, Any]:
+    """A method that needs a gyroscope is scored where there is one."""
+    usable = list(walks)
+    if method not in WITHOUT_GYROSCOPE:
+        usable = [walk.only([each for each in walk.sensors if walk.only([each]).has_gyro]) for walk in walks]
+        usable = [walk for walk in usable if walk.sensors] or for_method(walks, method)
+    model_file = refitting.config.freezing.model_file
+    if method in VERSIONS:
+        own_file = model_file if model_file and method_of(Path(model_file)) == method else ""
+        protocol, decisions = (score_learned if method == "learned" else score_hybrid)(
+            usable, own_file, refitting
+        )
     else:
         protocol = "Run as configured; nothing was fitted."
-        decisions = [published_decisions(walk, (method, config.pfog)) for walk in walks]
-    return {"protocol": protocol} | method_results(decisions)
-
-
-def _hybrid(walks: list[Walk], arguments: argparse.Namespace, config: Config) -> tuple[str, list[Decisions]]:
-    settings = config.freezing
-    if not arguments.refit:
-        model = load_model(settings.model_file)
-        if not subjects_seen(walks, model):
-            which = settings.model_file or "The shipped model"
-            decisions = [hybrid_decisions(walk, model, settings.threshold) for walk in walks]
-            return f"{which} as it is; it was fitted on none of these recordings.", decisions
-    subjects = {walk.subject for walk in walks}
-    if len(subjects) < 2:
-        reason = (
-            "--refit leaves one subject out" if arguments.refit else "its model was fitted on this subject"
-        )
-        raise InputError(f"hybrid needs other subjects' recordings too, as {reason}")
-    background, decisions = read_background(arguments, config), []
-    with progress(len(subjects), "fitting") as bar:
-        for own in leave_one_subject_out(walks, background):
-            decisions += own
-            bar.update()
-    return (
-        "Fitted anew for each subject on the other subjects, calibration and threshold included.",
-        decisions,
-    )
+        decisions = [published_decisions(walk, (method, refitting.config.pfog)) for walk in usable]
+    if len(usable) < len(walks):
+        protocol += f" Left out for lack of a gyroscope: {len(walks) - len(usable)} recordings."
+    as_run = [one.only(sensors_used(method, one.walk.sensors)) for one in decisions]
+    groups = group_results(decisions, fuses=method == "learned")
+    return {"protocol": protocol, **method_results(as_run), "groups": groups}

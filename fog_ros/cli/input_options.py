@@ -6,6 +6,7 @@ from collections.abc import Sequence
 from dataclasses import fields
 from pathlib import Path
 
+from fog_ros.core.places import PLACES
 from fog_ros.recordings.grouping import find_recordings
 from fog_ros.recordings.recording import ROLES, ReadOptions
 from fog_ros.recordings.units import ACCEL_UNITS, GYRO_UNITS, TIME_UNITS
@@ -17,8 +18,11 @@ def add_input_options(parser: argparse.ArgumentParser) -> None:
         "--sample-rate", dest="rate_hz", type=float, metavar="HZ", help="of a file without times"
     )
     for role in ROLES:
-        place = "waist" if role == "waist" else f"{role} foot"
+        place = "waist" if role == "waist" else f"{role} foot or ankle"
         group.add_argument(f"--{role}", metavar="NAME", help=f"the sensor, topic or file of the {place}")
+    group.add_argument(
+        "--place", choices=PLACES, help="use only the sensors there; one whose name does not tell is there"
+    )
     group.add_argument("--accel-unit", choices=list(ACCEL_UNITS), help="of the acceleration")
     group.add_argument("--gyro-unit", choices=list(GYRO_UNITS), help="of the angular rate")
     group.add_argument("--time-unit", choices=list(TIME_UNITS), help="of a table's time column")
@@ -39,6 +43,6 @@ def read_options(arguments: argparse.Namespace) -> ReadOptions:
 def group_inputs(paths: Sequence[Path], options: ReadOptions) -> list[list[Path]]:
     """The files of each recording. Says which tables in a folder were skipped."""
     recordings, skipped = find_recordings(paths, options)
-    if skipped:
+    if skipped := [path for path in skipped if path.name != "manifest.csv"]:
         print(f"fog-ros: skipped, as holding no IMU samples: {', '.join(map(str, skipped))}", file=sys.stderr)
     return recordings

@@ -4,20 +4,24 @@ import argparse
 import sys
 from collections import Counter
 from collections.abc import Sequence
+from functools import cache
 from pathlib import Path
+
+import numpy as np
 
 from fog_ros.cli.input_options import add_input_options, group_inputs, read_options
 from fog_ros.core.errors import InputError
 from fog_ros.core.imu import FEET
 from fog_ros.core.parallel import map_jobs
 from fog_ros.core.progress import progress
+from fog_ros.evaluation.labelled.fingerprints import FingerprintIndex
 from fog_ros.evaluation.labelled.sources import Source, labelled_sources
-from fog_ros.evaluation.labelled.walks import Job, Variant, Walk, is_among, read_walk
+from fog_ros.evaluation.labelled.walks import Job, Variant, Walk, read_walk
+from fog_ros.freezing.methods import WITHOUT_GYROSCOPE, sensors_used
 from fog_ros.recordings.reading import recording_name
 from fog_ros.recordings.recording import ReadOptions
 from fog_ros.settings.config import Config
-from fog_ros.training.everyday import everyday_walks
-from fog_ros.training.hybrid.fitting import Background
+from fog_ros.training.held_out import Refitting
 
 Skipped = list[dict[str, str]]
 
@@ -26,10 +30,13 @@ def add_labelled_input(parser: argparse.ArgumentParser) -> None:
     parser.add_argument(
         "inputs", nargs="+", type=Path, metavar="INPUT", help="recordings, or folders of them"
     )
-    parser.add_argument("--foot", choices=FEET, help="use this foot alone")
+    parser.add_argument("--foot", choices=FEET, help="use this foot alone, or else that ankle")
     parser.add_argument("--jobs", type=int, default=0, metavar="N", help="processes; by default one a core")
     group = parser.add_argument_group("labels")
     group.add_argument("--label-column", default="freeze_label", metavar="NAME", help="default: freeze_label")
+    group.add_argument(
+        "--trigger-column", default="trigger", metavar="NAME", help="what brought each freeze on (trigger)"
+    )
     group.add_argument(
         "--labels",
         type=Path,
@@ -49,12 +56,12 @@ def add_labelled_input(parser: argparse.ArgumentParser) -> None:
 
 
 def read_walks(
-    arguments: argparse.Namespace, config: Config, variants: tuple[Variant, ...] = ()
+    arguments: argparse.Namespace, config: Config, variants: tuple[Variant, ...] | None
 ) -> tuple[list[Walk], Skipped]:
     """One bad recording does not stop the rest."""
     options = read_options(arguments)
     groups = group_inputs(arguments.inputs, options)
-    sources = labelled_sources(groups, arguments.labels, arguments.tier)
+    sources = labelled_sources(groups, arguments.labels, arguments.tier, arguments.inputs)
     results = _read(
         [Job(source, options, config, arguments.foot, variants) for source in sources], arguments.jobs
     )
@@ -73,38 +80,52 @@ def read_walks(
     return _without_copies(walks), skipped
 
 
-def read_background(arguments: argparse.Namespace, config: Config) -> Background:
-    options = ReadOptions()  # the input flags describe the labelled recordings
-    groups = group_inputs(arguments.negatives, options)
-    sources = [Source(tuple(paths), recording_name(paths), "", freezes_s=()) for paths in groups]
-    real = []
-    for result in _read([Job(source, options, config) for source in sources], arguments.jobs):
-        if isinstance(result, str):
-            raise InputError(f"{result} (--negatives takes no input flags: use fog-ros convert first)")
-        real.append(result)
-    require_gyroscopes(real, "hybrid")
-    return Background(everyday_walks(config), real)
+def refitting_from(
+    arguments: argparse.Namespace, config: Config, variants: tuple[Variant, ...] | None
+) -> Refitting:
+    @cache
+    def negatives() -> list[Walk]:
+        options = ReadOptions()  # the input flags describe the labelled recordings
+        groups = group_inputs(arguments.negatives, options)
+        sources = [Source(tuple(paths), recording_name(paths), "", freezes_s=()) for paths in groups]
+        jobs = [Job(source, options, config, variants=variants) for source in sources]
+        walks = []
+        for result in _read(jobs, arguments.jobs):
+            if isinstance(result, str):
+                raise InputError(f"{result} (--negatives takes no input flags: use fog-ros convert first)")
+            walks.append(result)
+        return walks
+
+    folds = getattr(arguments, "folds", None) or ("person" if getattr(arguments, "refit", False) else None)
+    return Refitting(config, negatives, folds, arguments.jobs)
 
 
-def require_gyroscopes(walks: Sequence[Walk], method: str) -> None:
+def for_method(walks: Sequence[Walk], method: str) -> list[Walk]:
+    """With the sensors that the method uses, which must all be able to serve it."""
+    walks = [walk.only(sensors_used(method, walk.sensors)) for walk in walks]
     for walk in walks:
-        if not walk.has_gyro and method != "freeze-index":
+        if not (walk.has_gyro or method in WITHOUT_GYROSCOPE):
             raise InputError(
-                f"{method} needs a gyroscope and {walk.name} has none; only freeze-index runs on it"
+                f"{method} needs a gyroscope and {walk.name} has none; "
+                f"{' and '.join(WITHOUT_GYROSCOPE)} run on it"
             )
+    return walks
 
 
 def _without_copies(walks: Sequence[Walk]) -> list[Walk]:
     """A copy under another name would put one person on both sides of a split."""
-    kept: dict[int, Walk] = {}
+    index = FingerprintIndex([each for walk in walks for each in walk.fingerprints])
+    owners = np.repeat(np.arange(len(walks)), [len(walk.fingerprints) for walk in walks])
+    kept: set[int] = set()
     sizes = Counter(walk.subject for walk in walks)
-    for index, walk in sorted(enumerate(walks), key=lambda pair: -sizes[pair[1].subject]):
-        original = next((other for other in kept.values() if is_among(walk, other.fingerprints)), None)
-        if original is None:
-            kept[index] = walk
+    for number, walk in sorted(enumerate(walks), key=lambda pair: -sizes[pair[1].subject]):
+        if originals := kept.intersection(owners[index.matches(walk.fingerprints)].tolist()):
+            print(
+                f"fog-ros: left out {walk.name}, as it repeats {walks[min(originals)].name}", file=sys.stderr
+            )
         else:
-            print(f"fog-ros: left out {walk.name}, as it repeats {original.name}", file=sys.stderr)
-    return [kept[index] for index in sorted(kept)]
+            kept.add(number)
+    return [walks[number] for number in sorted(kept)]
 
 
 def _read(jobs: list[Job], processes: int) -> list[Walk | str]:

@@ -34,7 +34,7 @@ def build_parser(command: str | None) -> argparse.ArgumentParser:
     """Imports only the chosen command, so that none pays for another's libraries."""
     parser = argparse.ArgumentParser(
         prog="fog-ros",
-        description="Freezing of gait from foot-worn IMUs. A research tool, not a medical device.",
+        description="Freezing of gait from worn IMUs. A research tool, not a medical device.",
     )
     parser.add_argument("--version", action="version", version=f"fog-ros {__version__}")
     commands = parser.add_subparsers(metavar="COMMAND", required=True)

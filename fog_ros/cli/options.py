@@ -5,6 +5,7 @@ from pathlib import Path
 
 from fog_ros.core.errors import InputError
 from fog_ros.core.output import prepare_directory
+from fog_ros.core.places import SENSORS
 from fog_ros.settings.config import Config
 from fog_ros.settings.loading import load_config
 
@@ -15,7 +16,9 @@ def add_config_options(parser: argparse.ArgumentParser, method: bool = True) -> 
         "--set", action="append", default=[], metavar="KEY=VALUE", help="one setting, as group.name=value"
     )
     if method:
-        parser.add_argument("--method", help="hybrid (default), pfog, pfog-afs, pfog-wa or freeze-index")
+        parser.add_argument(
+            "--method", help="learned (default), hybrid, pfog, pfog-afs, pfog-wa or freeze-index"
+        )
 
 
 def config_from(arguments: argparse.Namespace) -> Config:
@@ -32,10 +35,10 @@ def config_from(arguments: argparse.Namespace) -> Config:
 
 def check_named_files(config: Config) -> None:
     """Refuses a mistyped model or template before any earlier result is replaced."""
-    if config.freezing.model_file and config.freezing.method == "hybrid":
-        from fog_ros.freezing.hybrid.model import load_model
+    if config.freezing.model_file:
+        from fog_ros.freezing.stage import FreezingDetector
 
-        load_model(config.freezing.model_file)
+        FreezingDetector(config.freezing, config.pfog, SENSORS)
     if config.template.template_file:
         from fog_ros.gait.template import read_template
 

@@ -3,7 +3,8 @@
 from pathlib import Path
 from typing import Any
 
-from fog_ros.results.reader import read_summary, read_table
+from fog_ros.core.places import worn_words
+from fog_ros.results.reader import read_summary, read_table, sensors_of
 
 MOST_EPISODES = 30
 GAIT_LINES = {
@@ -16,11 +17,11 @@ GAIT_LINES = {
 
 def describe_results(directory: Path) -> str:
     summary = read_summary(directory)
-    feet = " and ".join(summary["input"]["feet"])
     simulated = "SIMULATED data, " if summary["simulated"] else ""
     lines = [
-        f"{summary['name']}: {simulated}{summary['duration_s']:.1f} s, {feet} foot",
+        f"{summary['name']}: {simulated}{summary['duration_s']:.1f} s, {worn_words(sensors_of(summary))}",
         *_freezing_lines(summary["freezing"], read_table(directory / "episodes.csv")),
+        *_hindsight_lines(summary["freezing"].get("hindsight")),
         *_gait_lines(summary["gait"]),
         *(f"Note: {note}" for note in summary["input"]["notes"]),
         f"Results: {directory}" + (" (open report.html)" if (directory / "report.html").exists() else ""),
@@ -32,10 +33,7 @@ def describe_results(directory: Path) -> str:
 def _freezing_lines(freezing: dict[str, Any], episodes: Any) -> list[str]:
     if freezing["percent_time_frozen"] is None:
         return [f"Freezing ({freezing['method']}): unknown, as there were too few usable samples"]
-    lines = [
-        f"Freezing ({freezing['method']}): {_count(freezing['episodes'], 'episode')}, "
-        f"{freezing['frozen_s']:.1f} s, {freezing['percent_time_frozen']:.1f} % of the time"
-    ]
+    lines = [f"Freezing ({freezing['method']}): {_totals(freezing)}"]
     if len(episodes):
         lines.append("    onset      end  detected  kind")
     lines += [
@@ -46,6 +44,17 @@ def _freezing_lines(freezing: dict[str, Any], episodes: Any) -> list[str]:
     if len(episodes) > MOST_EPISODES:
         lines.append(f"  and {len(episodes) - MOST_EPISODES} more in episodes.csv")
     return lines
+
+
+def _hindsight_lines(hindsight: dict[str, Any] | None) -> list[str]:
+    return [f"In hindsight, which the report leads with: {_totals(hindsight)}"] if hindsight else []
+
+
+def _totals(freezing: dict[str, Any]) -> str:
+    return (
+        f"{_count(freezing['episodes'], 'episode')}, {freezing['frozen_s']:.1f} s, "
+        f"{freezing['percent_time_frozen']:.1f} % of the time"
+    )
 
 
 def _gait_lines(gait: dict[str, Any]) -> list[str]:

@@ -1,14 +1,13 @@
-"""Whether a recording looks like that of a sound sensor on a foot."""
+"""Whether a recording looks like that of sound sensors."""
 
 from collections.abc import Iterator
 
 import numpy as np
 
 from fog_ros.cli.diagnosis import Finding
-from fog_ros.core.imu import GRAVITY, RawImu
-from fog_ros.pipeline import FootChain
+from fog_ros.core.imu import FEET, GRAVITY, STRIDE_RATE_HZ, RawImu
+from fog_ros.gait.chain import FootChain
 from fog_ros.recordings.cleaning import ImuCleaner
-from fog_ros.recordings.provenance import source_of
 from fog_ros.recordings.recording import Recording
 from fog_ros.settings.config import Config
 
@@ -18,8 +17,9 @@ MOST_CLIPPED = 0.005
 LEAST_STANCE = 0.1
 
 
-class _FootCheck:
-    def __init__(self) -> None:
+class _SensorCheck:
+    def __init__(self, sensor: str) -> None:
+        self._on_foot = sensor in FEET
         self._cleaner, self._chain = ImuCleaner(Config().imu), FootChain(Config())
         self._samples = self._still = self._strides = 0
         self._still_force = 0.0
@@ -37,14 +37,15 @@ class _FootCheck:
         faults, samples = self._cleaner.faults, self._samples
         yield (
             samples > 0,
-            f"{samples} usable samples at {self._cleaner.rate_hz:.1f} Hz, and {self._strides} strides",
+            f"{samples} usable samples at {self._cleaner.rate_hz:.1f} Hz"
+            + (f", and {self._strides} strides" if self._on_foot else ""),
         )
         yield from ((True, note) for note in self._cleaner.notes)
         if faults.get("lost", 0) > MOST_LOST * samples:
             yield False, "many samples were lost: bring the receiver closer, or lower the rate"
         if faults.get("clipped", 0) > MOST_CLIPPED * samples:
             yield False, "the sensor often saturates: set it to 16 g and 2000 deg/s"
-        if self._still < LEAST_STANCE * samples:
+        if self._on_foot and self._cleaner.rate_hz >= STRIDE_RATE_HZ and self._still < LEAST_STANCE * samples:
             yield False, "it is hardly ever still, as a foot is in each stance: is it on the shoe, and tight?"
         elif (
             self._still and abs((force := self._still_force / self._still) / GRAVITY - 1) > GRAVITY_TOLERANCE
@@ -56,10 +57,10 @@ class _FootCheck:
 
 
 def recording_findings(recording: Recording) -> Iterator[Finding]:
-    checks = {foot: _FootCheck() for foot in source_of(recording).feet}
+    checks = {sensor: _SensorCheck(sensor) for sensor in recording.sensors}
     for chunk in recording.chunks():
-        for foot, check in checks.items():
-            check.add(chunk[foot])
+        for sensor, check in checks.items():
+            check.add(chunk[sensor])
     yield from ((True, note) for note in recording.notes)
-    for foot, check in checks.items():
-        yield from ((ok, f"{foot}: {text}") for ok, text in check.findings())
+    for sensor, check in checks.items():
+        yield from ((ok, f"{sensor}: {text}") for ok, text in check.findings())

@@ -8,7 +8,7 @@ from fog_ros.cli.options import add_config_options, add_output_options, config_f
 from fog_ros.evaluation.gait.segments import SegmentedWalk, segmented_walks
 from fog_ros.gait.template import write_template
 from fog_ros.recordings.cleaning import ImuCleaner
-from fog_ros.recordings.provenance import source_of
+from fog_ros.recordings.provenance import feet_of
 from fog_ros.recordings.reading import open_recording
 from fog_ros.recordings.recording import Recording
 from fog_ros.settings.imu import ImuSettings
@@ -45,7 +45,7 @@ def run(arguments: argparse.Namespace) -> int:
 
 def _walks_of(recording: Recording, settings: ImuSettings) -> list[SegmentedWalk]:
     walks = []
-    for foot in source_of(recording).feet:
+    for foot in feet_of(recording):
         cleaner = ImuCleaner(settings)
         walks += segmented_walks(
             batch for chunk in recording.chunks() for batch in cleaner.process(chunk[foot])

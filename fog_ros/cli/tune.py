@@ -2,23 +2,42 @@
 
 import argparse
 import json
+from collections.abc import Sequence
+from dataclasses import dataclass, replace
 from pathlib import Path
 from typing import Any
 
 import yaml
 
-from fog_ros.cli.labelled_input import add_labelled_input, read_background, read_walks, require_gyroscopes
+from fog_ros.cli.labelled_input import add_labelled_input, for_method, read_walks, refitting_from
 from fog_ros.cli.main import BAD_INPUT
 from fog_ros.cli.options import add_config_options, add_output_options, config_from, output_directory
 from fog_ros.core.errors import InputError
+from fog_ros.evaluation.freezing.decisions import Decisions
 from fog_ros.evaluation.freezing.metrics import method_results
 from fog_ros.evaluation.freezing.tables import comparison
 from fog_ros.evaluation.labelled.walks import Walk
-from fog_ros.freezing.hybrid.model import load_model, save_model
+from fog_ros.freezing.hybrid import model as hybrid_model
+from fog_ros.freezing.learned import model as learned_model
+from fog_ros.freezing.methods import with_resolved_method
 from fog_ros.settings.config import Config
 from fog_ros.settings.loading import merged, nested
-from fog_ros.training.held_out import subjects_seen, train_without
-from fog_ros.training.tuning import choose, hybrid_candidates, published_candidates, variants_to_try
+from fog_ros.training.held_out import (
+    Refitting,
+    hybrid_background,
+    hybrid_without,
+    subjects_seen,
+    unseen_predictors,
+)
+from fog_ros.training.learned import fitting as learned_fitting
+from fog_ros.training.tuning import (
+    Candidate,
+    choose,
+    hybrid_candidates,
+    learned_candidates,
+    published_candidates,
+    variants_to_try,
+)
 
 FORMAT, VERSION = "fog_ros tuning", 1
 CONFIG_FILE, MODEL_FILE = "tuned.yaml", "model.json"
@@ -26,6 +45,14 @@ UNSCORED = (
     "No scores: the model was fitted on this person, so any would flatter it. Give other people's "
     "recordings too, with --subject, to tune and score a model that leaves this person out."
 )
+
+
+@dataclass(frozen=True)
+class _Options:
+    live: Sequence[Candidate]
+    hindsight: Sequence[Candidate] = ()
+    saved_model: bool = False
+    flattering: bool = False  # the model has seen this person
 
 
 def add_arguments(parser: argparse.ArgumentParser) -> None:
@@ -38,42 +65,44 @@ def add_arguments(parser: argparse.ArgumentParser) -> None:
 
 
 def run(arguments: argparse.Namespace) -> int:
-    config, directory = config_from(arguments), output_directory(arguments)
-    method = config.freezing.method
+    config, directory = with_resolved_method(config_from(arguments)), output_directory(arguments)
+    method, as_feet = config.freezing.method, config.freezing.method != "learned"
     variants = variants_to_try(method, config.pfog)
-    everyone, skipped = read_walks(arguments, config, variants)
-    walks = _own_walks(everyone, arguments.subject)
-    require_gyroscopes(walks, method)
+    everyone, skipped = read_walks(arguments, config, variants if as_feet else None)
+    walks = for_method(_own_walks(everyone, arguments.subject), method)
+    others = [walk for walk in everyone if walk.subject != walks[0].subject]
     changes: dict[str, Any] = {"freezing.method": method}
-    flattering = False
-    if method == "hybrid":
-        model = load_model(config.freezing.model_file)
-        flattering = bool(subjects_seen(walks, model))
-        if config.freezing.model_file:
-            changes["freezing.model_file"] = str(Path(config.freezing.model_file).absolute())
-        if flattering and len(everyone) > len(walks):
-            require_gyroscopes(everyone, method)
-            model = train_without(walks[0].subject, everyone, read_background(arguments, config))
-            save_model(model, directory / MODEL_FILE)
-            changes["freezing.model_file"], flattering = MODEL_FILE, False
-            print(f"The model had seen this person, so {MODEL_FILE} was fitted without them.")
-        candidates = hybrid_candidates(walks, model, config.freezing.threshold)
+    if config.freezing.model_file:
+        changes["freezing.model_file"] = str(Path(config.freezing.model_file).absolute())
+    if method in ("learned", "hybrid"):
+        prepare = _learned if method == "learned" else _hybrid
+        options = prepare(
+            walks, others, refitting_from(arguments, config, () if as_feet else None), directory / MODEL_FILE
+        )
     else:
-        candidates = published_candidates(walks, variants)
+        options = _Options(published_candidates(walks, variants))
+    if options.saved_model:
+        changes["freezing.model_file"] = MODEL_FILE
+        print(f"The model had seen this person, so {MODEL_FILE} is one that was fitted without them.")
 
-    best, held_out = choose(candidates)
-    _write_config(directory / CONFIG_FILE, config, changes | best.settings)
-    compared = {"untuned": candidates[0].decisions, "tuned": held_out}
+    best, held_out = choose(options.live)
+    settings, untuned, flattering = best.settings, options.live[0].decisions, options.flattering
+    if options.hindsight:
+        best_later, later = choose(options.hindsight, by_f1=True)
+        settings = settings | best_later.settings
+        untuned, held_out = _paired(untuned, options.hindsight[0].decisions), _paired(held_out, later)
+    _write_config(directory / CONFIG_FILE, config, changes | settings)
+    compared = {"untuned": untuned, "tuned": held_out}
     scores = {} if flattering else {name: method_results(decisions) for name, decisions in compared.items()}
     tuning = {
         "format": FORMAT,
         "version": VERSION,
         "method": method,
-        "settings": best.settings,
+        "settings": settings,
         "scores": scores,
     }
     (directory / "tuning.json").write_text(json.dumps(tuning, indent=1) + "\n", encoding="utf-8")
-    print(", ".join(f"{name} = {value:g}" for name, value in best.settings.items()), end="\n\n")
+    print(", ".join(f"{name} = {value:g}" for name, value in settings.items()), end="\n\n")
     print(
         f"{comparison(scores)}\n\nEach walk was scored with values chosen on the others."
         if scores
@@ -81,6 +110,41 @@ def run(arguments: argparse.Namespace) -> int:
     )
     print(f"Use it with --config {directory / CONFIG_FILE}")
     return BAD_INPUT if skipped else 0
+
+
+def _learned(walks: list[Walk], others: list[Walk], refitting: Refitting, path: Path) -> _Options:
+    settings = refitting.config.freezing
+    model = learned_model.load_model(settings.model_file, with_folds=True)
+    (unseen,) = unseen_predictors(walks, model).values()
+    replaced = unseen is not model.predictors and bool(unseen or others)
+    if replaced:
+        if unseen:
+            rest = [
+                each for fold in model.folds if fold.predictors is not unseen for each in fold.fingerprints
+            ]
+            model = replace(model, predictors=unseen, folds=(learned_model.Fold(tuple(rest), {}),))
+        else:
+            model = learned_fitting.train(others, refitting.negatives(), refitting.jobs)
+        learned_model.save_model(model, path)
+    untuned = settings.threshold or model.threshold, settings.hindsight_threshold or model.hindsight_threshold
+    live, later = learned_candidates(walks, model.predictors, untuned)
+    return _Options(live, later, replaced, flattering=not (unseen or others))
+
+
+def _hybrid(walks: list[Walk], others: list[Walk], refitting: Refitting, path: Path) -> _Options:
+    settings = refitting.config.freezing
+    model = hybrid_model.load_model(settings.model_file)
+    seen = bool(subjects_seen(walks, model))
+    if seen and others:
+        model = hybrid_without({walks[0].subject}, for_method(others, "hybrid"), hybrid_background(refitting))
+        hybrid_model.save_model(model, path)
+    return _Options(
+        hybrid_candidates(walks, model, settings.threshold), (), seen and bool(others), seen and not others
+    )
+
+
+def _paired(live: list[Decisions], later: list[Decisions]) -> list[Decisions]:
+    return [replace(one, hindsight=other) for one, other in zip(live, later, strict=True)]
 
 
 def _own_walks(walks: list[Walk], subject: str | None) -> list[Walk]:

@@ -22,6 +22,7 @@ KEPT_CONTEXTS = 1200
 class Fusion:
     def __init__(self, settings: InterpreterSettings) -> None:
         self.settings = settings
+        self._applied: dict[int, Context] = {}
         self.reset()
 
     def reset(self) -> None:
@@ -35,6 +36,11 @@ class Fusion:
     def idle(self) -> bool:
         """There is nothing to add to the gait's rows."""
         return not self._waiting and self._context is None and self._open is None
+
+    def take_applied(self) -> dict[int, Context]:
+        """The context of each row since the last call that had one, by the row's stamp."""
+        applied, self._applied = self._applied, {}
+        return applied
 
     def add(self, context: Context) -> None:
         if not (0 <= context.probability <= 1 and math.isfinite(context.odds_ratio)):
@@ -52,6 +58,7 @@ class Fusion:
             stamp, gait_frozen = int(row["stamp_ns"]), row["state"] == FROZEN
             context = self._fresh_context(stamp)
             if context is not None:
+                self._applied[stamp] = context
                 row["context_probability"] = context.probability
                 row["probability"] = self._fuse(float(row["gait_probability"]), context)
             if self._confirmed and not gait_frozen:

@@ -4,6 +4,7 @@ import numpy as np
 
 from fog_ros.context.cueing import CueScheduler
 from fog_ros.context.fusion import Fusion
+from fog_ros.context.hindsight_places import HindsightPlaces
 from fog_ros.context.situation import Context
 from fog_ros.core.person import STATE_ROW, FreezingBatch, StateBatch
 from fog_ros.settings.interpreter import InterpreterSettings
@@ -14,6 +15,7 @@ class Interpreter:
 
     def __init__(self, settings: InterpreterSettings) -> None:
         self._fusion, self._cue = Fusion(settings), CueScheduler(settings)
+        self._places = HindsightPlaces()
 
     def configure(self, settings: InterpreterSettings) -> None:
         self._fusion.settings = self._cue.settings = settings
@@ -21,6 +23,7 @@ class Interpreter:
     def reset(self) -> None:
         self._fusion.reset()
         self._cue.reset()
+        self._places = HindsightPlaces()
 
     def add_context(self, context: Context) -> None:
         """It applies to the rows from its stamp on, until a later one does or it is stale."""
@@ -35,8 +38,9 @@ class Interpreter:
         rows["context_probability"] = np.nan
         if not self._fusion.idle:
             episodes = tuple(self._fusion.process(rows, episodes, batch.threshold, batch.last))
+        hindsight = self._places.process(batch.hindsight, self._fusion.take_applied())
         cues = self._cue.process(rows["stamp_ns"], rows["state"], gait["cadence_steps_min"])
         if batch.last:
             cues += self._cue.finish()
             self._fusion.reset()
-        return StateBatch(rows, episodes, tuple(cues), batch.last)
+        return StateBatch(rows, episodes, tuple(cues), batch.last, hindsight, batch.notes)

@@ -102,3 +102,10 @@ class GaitBatch:
     @property
     def imu(self) -> ImuBatch:
         return self.navigation.imu
+
+
+SensorBatch = GaitBatch | ImuBatch  # a foot has been through its stages; an ankle or the waist has not
+
+
+def samples_of(batch: SensorBatch) -> ImuBatch:
+    return batch.imu if isinstance(batch, GaitBatch) else batch

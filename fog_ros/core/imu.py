@@ -15,6 +15,7 @@ GRAVITY = 9.80665
 NS_PER_S = 1_000_000_000
 BIN_NS = 100_000_000  # freezing is decided once a bin; bin k holds the stamps with stamp // BIN_NS == k
 FEET = ("left", "right")
+STRIDE_RATE_HZ = 45.0  # a foot that is sampled more slowly gives no strides
 
 FILLED = 1  # interpolated in place of a lost sample
 CLIPPED = 2  # the sensor was at the end of its range

@@ -1,10 +1,11 @@
 """What is said of the person: one row for each decision bin, and the episodes and cues."""
 
-from dataclasses import dataclass
+from dataclasses import dataclass, field
 
 import numpy as np
 
 from fog_ros.core.imu import Table
+from fog_ros.core.places import SENSORS
 
 UNKNOWN, NOT_FROZEN, WARNING, FROZEN = range(4)
 STATE_NAMES = ("unknown", "not frozen", "warning", "frozen")
@@ -13,8 +14,7 @@ FREEZING_ROW = np.dtype(
     [
         ("stamp_ns", "i8"),  # the last sample that the row used; in a gap, the end of the bin
         ("probability", "f8"),  # NaN while unknown
-        ("left", "f8"),  # that foot's own probability; NaN while unknown or absent
-        ("right", "f8"),
+        *((sensor, "f8") for sensor in SENSORS),  # its own probability; NaN while unknown or absent
         ("cadence_steps_min", "f8"),  # of a stride reported in this bin; else NaN
         ("onset_ns", "i8"),  # of the open episode; else 0
         ("state", "u1"),  # UNKNOWN, NOT_FROZEN or FROZEN
@@ -54,11 +54,21 @@ class CueChange:
 
 
 @dataclass(frozen=True, slots=True)
+class Verdicts:
+    """Of hindsight: a row for each live row, in order but later. A method without it says UNKNOWN."""
+
+    rows: Table = field(default_factory=lambda: np.empty(0, FREEZING_ROW))
+    episodes: tuple[Episode, ...] = ()
+
+
+@dataclass(frozen=True, slots=True)
 class FreezingBatch:
     rows: Table  # of FREEZING_ROW
     episodes: tuple[Episode, ...] = ()  # those that ended
-    last: bool = False  # every foot has ended
+    last: bool = False  # every sensor has ended
     threshold: float = float("nan")  # the probability that opens an episode
+    hindsight: Verdicts = field(default_factory=Verdicts)
+    notes: tuple[str, ...] = ()  # doubts about a sensor, each said once
 
 
 @dataclass(frozen=True, slots=True)
@@ -67,3 +77,5 @@ class StateBatch:
     episodes: tuple[Episode, ...] = ()
     cues: tuple[CueChange, ...] = ()
     last: bool = False
+    hindsight: Verdicts = field(default_factory=Verdicts)
+    notes: tuple[str, ...] = ()

@@ -2,15 +2,21 @@
 
 from dataclasses import dataclass
 
+from fog_ros.core.imu import FEET
+
 
 @dataclass(frozen=True, slots=True)
 class Source:
     name: str
-    feet: tuple[str, ...]
+    sensors: tuple[str, ...]
     origin_ns: int  # results count their seconds from this stamp
     started: str = ""  # the wall-clock time of the origin, ISO 8601, where it is known
     notes: tuple[str, ...] = ()
     simulated: bool = False
+
+    @property
+    def feet(self) -> tuple[str, ...]:
+        return tuple(sensor for sensor in self.sensors if sensor in FEET)
 
 
 @dataclass(frozen=True, slots=True)

@@ -1,1 +1,1 @@
-"""Scores against labels and references, and fitting."""
+"""Scores against labels and references."""

@@ -1,19 +1,25 @@
-"""From the feet's probabilities to the person's state and episodes."""
+"""From the sensors' probabilities to the person's state and episodes."""
 
 from dataclasses import dataclass
 
 import numpy as np
 
-from fog_ros.core.imu import BIN_NS, FEET, Floats, Stamps, Table
-from fog_ros.core.kernels import kernel
+from fog_ros.core.imu import BIN_NS, Floats, Stamps, Table
+from fog_ros.core.kernels import kernel, part
 from fog_ros.core.person import FREEZING_ROW, FROZEN, NOT_FROZEN, UNKNOWN, Episode
+from fog_ros.core.places import PLACES, SENSORS, place_of
 from fog_ros.freezing.evidence import CADENCE, PROBABILITY, SIGN_COLUMNS, describe
 from fog_ros.freezing.merging import MergedBins
 
-LONGEST_RISE_NS = 20 * BIN_NS  # an onset lies at most this long before its detection
-
-_RISE, _ONSET, _DETECTED, _LATEST, _BINS, _END = range(6)  # stamps, and a count
-_PEAK, _PREVIOUS = SIGN_COLUMNS, SIGN_COLUMNS + 1  # after the sums of the signs
+_STATE = np.dtype(
+    [
+        *((name, "i8") for name in ("rise_ns", "onset_ns", "detected_ns", "latest_ns", "end_ns", "bins")),
+        ("peak", "f8"),
+        ("previous", "f8"),
+        ("signs", "f8", (SIGN_COLUMNS,)),  # summed over the open episode
+        ("witnessed", "i8", (len(PLACES),)),  # its bins whose signs came from each place
+    ]
+)
 
 
 @dataclass(frozen=True, slots=True)
@@ -25,108 +31,131 @@ class EpisodeRule:
 
     threshold: float
     release: float
-    either_foot: bool  # the person's probability is the higher of the feet's, not their mean
+    either_foot: bool  # the person's probability is the highest of the sensors', not their mean
+    longest_rise_bins: int = 20  # an onset lies at most this long before its detection
+    weights: tuple[float, float, float] = (1.0, 1.0, 1.0)  # in that mean, of each of PLACES
 
 
 class EpisodeTracker:
-    def __init__(self, rule: EpisodeRule, feet: tuple[str, ...]) -> None:
+    def __init__(self, rule: EpisodeRule, sensors: tuple[str, ...]) -> None:
         self.rule = rule
-        self.has_gyro = True
-        self._sides = np.array([feet.index(foot) if foot in feet else -1 for foot in FEET])
+        self.follow(sensors)
         self.reset()
 
+    def follow(self, sensors: tuple[str, ...]) -> None:
+        """Names the sensors of the bins from now on."""
+        self._sensors = sensors
+        self._places = np.array([PLACES.index(place_of(sensor)) for sensor in sensors])
+        self._blank = np.zeros(1, FREEZING_ROW)
+        self._blank[list(SENSORS)] = np.nan
+
     def reset(self) -> None:
-        self._marks = np.zeros(6, np.int64)
-        self._totals = np.zeros(SIGN_COLUMNS + 2)
-        self._totals[_PREVIOUS] = np.nan
+        self._state = np.zeros(1, _STATE)
+        self._state["previous"] = np.nan
 
     def process(self, bins: MergedBins) -> tuple[Table, list[Episode]]:
-        rows = np.empty(len(bins.stamp_ns), FREEZING_ROW)
-        rule, episodes, done = self.rule, [], 0
+        rows = self._blank.repeat(len(bins.stamp_ns))
+        rule, state, episodes, done = self.rule, self._state[0], [], 0
         while done < len(rows):
             done = _track(
                 bins.stamp_ns,
                 bins.values,
-                self._sides,
-                rule.threshold,
-                rule.release,
+                self._places,
+                (rule.threshold, rule.release),
+                rule.weights,
                 rule.either_foot,
-                self._marks,
-                self._totals,
+                rule.longest_rise_bins * BIN_NS,
+                self._state,
                 rows,
                 done,
             )
-            if self._marks[_END]:
-                episodes.append(self._close(int(self._marks[_END])))
+            if state["end_ns"]:
+                episodes.append(self._close(int(state["end_ns"])))
+        for index, sensor in enumerate(self._sensors):
+            rows[sensor] = bins.values[:, index, PROBABILITY]
         if bins.closes:
-            if self._marks[_BINS]:
-                episodes.append(self._close(int(self._marks[_LATEST])))
+            if state["bins"]:
+                episodes.append(self._close(int(state["latest_ns"])))
             self.reset()
         return rows, episodes
 
     def _close(self, end_ns: int) -> Episode:
-        marks, totals = self._marks, self._totals
-        kind, evidence = describe(totals[:SIGN_COLUMNS], int(marks[_BINS]), self.has_gyro)
+        state = self._state[0]
+        words = describe(state["signs"], int(state["bins"]), PLACES[state["witnessed"].argmax()])
         episode = Episode(
-            int(marks[_ONSET]), end_ns, int(marks[_DETECTED]), float(totals[_PEAK]), kind, evidence
+            int(state["onset_ns"]), end_ns, int(state["detected_ns"]), float(state["peak"]), *words
         )
-        marks[_BINS] = marks[_END] = 0
-        totals[:_PREVIOUS] = 0.0
+        for name in ("bins", "end_ns", "peak", "signs", "witnessed"):
+            self._state[name] = 0
         return episode
+
+
+@part
+def _fused(
+    signs: Floats, k: int, places: Stamps, of_place: tuple[float, ...], either_foot: bool
+) -> tuple[float, int, int]:
+    """The person's probability; the lowest place at which a sensor speaks; and how many do there."""
+    total = weights = highest = 0.0
+    lowest, witnesses = len(PLACES), 0
+    for sensor in range(len(places)):
+        probability = signs[k, sensor, PROBABILITY]
+        if not np.isnan(probability):
+            weight = of_place[places[sensor]]
+            total, weights, highest = (
+                total + weight * probability,
+                weights + weight,
+                max(highest, probability),
+            )
+            lowest = min(lowest, places[sensor])  # they come in order of place
+            witnesses += places[sensor] == lowest
+    return np.nan if not witnesses else highest if either_foot else total / weights, lowest, witnesses
 
 
 @kernel
 def _track(
     stamp_ns: Stamps,
     signs: Floats,
-    sides: Stamps,
-    threshold: float,
-    release: float,
+    places: Stamps,
+    levels: tuple[float, float],
+    weights: tuple[float, float, float],
     either_foot: bool,
-    marks: Stamps,
-    totals: Floats,
+    longest_rise_ns: int,
+    states: Table,
     rows: Table,
     start: int,
 ) -> int:
     """Fill rows from `start`, and stop after one that ends an episode. Returns how many are filled."""
+    state, (threshold, release) = states[0], levels
     for k in range(start, len(stamp_ns)):
-        known, total, highest, cadence = 0, 0.0, 0.0, np.nan
-        for foot in range(signs.shape[1]):
-            if not np.isnan(signs[k, foot, PROBABILITY]):
-                known += 1
-                total += signs[k, foot, PROBABILITY]
-                highest = max(highest, signs[k, foot, PROBABILITY])
-            if not np.isnan(signs[k, foot, CADENCE]):
-                cadence = signs[k, foot, CADENCE]
-        probability = np.nan if not known else highest if either_foot else total / known
-
-        was_frozen = marks[_BINS] > 0
+        probability, lowest, witnesses = _fused(signs, k, places, weights, either_foot)
+        was_frozen = state["bins"] > 0
         frozen = probability > (release if was_frozen else threshold)
-        previous = totals[_PREVIOUS]
+        previous = state["previous"]
         if np.isnan(previous) or (not frozen and (was_frozen or probability <= min(previous, release))):
-            marks[_RISE] = stamp_ns[k]
+            state["rise_ns"] = stamp_ns[k]
         if frozen:
             if not was_frozen:
-                marks[_DETECTED] = stamp_ns[k]
-                marks[_ONSET] = max(marks[_RISE], stamp_ns[k] - LONGEST_RISE_NS)
-            marks[_BINS] += 1
-            totals[_PEAK] = max(totals[_PEAK], probability)
-            for foot in range(signs.shape[1]):
-                if not np.isnan(signs[k, foot, PROBABILITY]):
-                    for column in range(CADENCE + 1, SIGN_COLUMNS):
-                        totals[column] += signs[k, foot, column] / known
+                state["detected_ns"] = stamp_ns[k]
+                state["onset_ns"] = max(state["rise_ns"], stamp_ns[k] - longest_rise_ns)
+            state["bins"] += 1
+            state["witnessed"][lowest] += 1
+            state["peak"] = max(state["peak"], probability)
         elif was_frozen:
-            marks[_END] = stamp_ns[k] if known else marks[_LATEST]
-        marks[_LATEST], totals[_PREVIOUS] = stamp_ns[k], probability
+            state["end_ns"] = stamp_ns[k] if witnesses else state["latest_ns"]
+        state["latest_ns"], state["previous"] = stamp_ns[k], probability
 
         row = rows[k]
+        row["cadence_steps_min"] = np.nan
+        for sensor in range(len(places)):
+            if places[sensor] == lowest and not np.isnan(signs[k, sensor, PROBABILITY]):
+                if not np.isnan(signs[k, sensor, CADENCE]):
+                    row["cadence_steps_min"] = signs[k, sensor, CADENCE]
+                for column in range(CADENCE + 1, SIGN_COLUMNS if frozen else 0):
+                    state["signs"][column] += signs[k, sensor, column] / witnesses
         row["stamp_ns"] = stamp_ns[k]
         row["probability"] = probability
-        row["left"] = signs[k, sides[0], PROBABILITY] if sides[0] >= 0 else np.nan
-        row["right"] = signs[k, sides[1], PROBABILITY] if sides[1] >= 0 else np.nan
-        row["cadence_steps_min"] = cadence
-        row["onset_ns"] = marks[_ONSET] if frozen else 0
-        row["state"] = FROZEN if frozen else NOT_FROZEN if known else UNKNOWN
+        row["onset_ns"] = state["onset_ns"] if frozen else 0
+        row["state"] = FROZEN if frozen else NOT_FROZEN if witnesses else UNKNOWN
         if was_frozen and not frozen:
             return k + 1
     return len(stamp_ns)

@@ -4,14 +4,15 @@ import math
 
 import numpy as np
 
-from fog_ros.core.imu import BIN_END, BIN_NS, Floats, Stamps
+from fog_ros.core.imu import BIN_END, BIN_NS, Floats, ImuBatch, Stamps
 from fog_ros.core.kernels import kernel
 from fog_ros.freezing.hybrid import movement
 
-# Columns of one foot's bin.
-PROBABILITY, CADENCE, SPEED, USUAL_SPEED, TURN_RATE, TREMBLING, SHUFFLING, AKINETIC = range(8)
-SIGN_COLUMNS = 8
+# Columns of one sensor's bin. The speeds are 0 unless ON_FOOT is 1.
+PROBABILITY, CADENCE, SPEED, USUAL_SPEED, TURN_RATE, TREMBLING, SHUFFLING, AKINETIC, ON_FOOT = range(9)
+SIGN_COLUMNS = 9
 KINDS = {TREMBLING: "trembling", SHUFFLING: "shuffling", AKINETIC: "akinetic"}
+BODY_PARTS = {"foot": "foot", "ankle": "leg", "waist": "trunk"}
 
 RECENT_GAIN = 0.2  # a bin's weight in an average over about half a second
 USUAL_GAIN = 0.005  # over about 20 s of walking
@@ -22,31 +23,32 @@ TURNING_RAD_S = math.radians(15.0)
 
 
 class SignReader:
-    """Adds what a clinician would ask about to one foot's probabilities."""
+    """Adds what a clinician would ask about to one sensor's probabilities."""
 
     def __init__(self) -> None:
         self._averages = np.zeros(6)
 
     def process(
         self,
-        stamp_ns: Stamps,
-        flags: np.ndarray,
+        imu: ImuBatch,
         probability: Floats,
         bins: Floats,
         strides: np.ndarray,
         restart: bool,
+        on_foot: bool,
     ) -> tuple[Stamps, Floats]:
         """The stamp of each completed bin and its signs."""
         if restart:
             self._averages[:] = 0.0
             self._averages[_CADENCE] = np.nan
         return _read(
-            stamp_ns,
-            flags,
+            imu.stamp_ns,
+            imu.flags,
             probability,
             bins,
             strides["reported_ns"].copy(),
             strides["cadence_steps_min"].copy(),
+            on_foot,
             self._averages,
         )
 
@@ -62,6 +64,7 @@ def _read(
     bins: Floats,
     reported_ns: Stamps,
     cadence: Floats,
+    on_foot: bool,
     averages: Floats,
 ) -> tuple[Stamps, Floats]:
     ends = np.empty(len(bins), np.int64)
@@ -73,7 +76,7 @@ def _read(
             stride += 1
         if not flags[i] & BIN_END:
             continue
-        speed = bins[k, movement.SPEED]
+        speed = bins[k, movement.SPEED] if on_foot else 0.0
         averages[_SPEED] += RECENT_GAIN * (speed - averages[_SPEED])
         averages[_STEP_POWER] += RECENT_GAIN * (bins[k, movement.STEP_ROTATION_POWER] - averages[_STEP_POWER])
         tremor_power = bins[k, movement.TREMOR_ROTATION_POWER]
@@ -85,7 +88,7 @@ def _read(
         ends[k] = stamp_ns[i]
         signs[k, PROBABILITY] = probability[k]
         signs[k, CADENCE] = averages[_CADENCE]
-        signs[k, SPEED] = speed
+        signs[k, SPEED], signs[k, ON_FOOT] = speed, on_foot
         signs[k, USUAL_SPEED] = averages[_USUAL_SUM] / max(averages[_USUAL_WEIGHT], USUAL_GAIN)
         signs[k, TURN_RATE] = bins[k, movement.TURN_RATE]
         if averages[_STEP_POWER] + averages[_TREMOR_POWER] < MOTIONLESS_RAD_S**2:
@@ -99,23 +102,24 @@ def _read(
     return ends, signs
 
 
-def describe(sums: Floats, bins: int, has_gyro: bool) -> tuple[str, str]:
+def describe(sums: Floats, bins: int, place: str) -> tuple[str, str]:
     """An episode's kind and the evidence for it, from the sums of its signs over its bins."""
-    if not has_gyro:
-        return "trembling", "Leg acceleration was mostly at 3–8 Hz. Without a gyroscope no more can be told."
     mean = sums / bins
     kind = max(KINDS, key=lambda column: mean[column])
     doing = {
         TREMBLING: "trembled at 3–8 Hz",
-        SHUFFLING: "took short or ineffective steps",
+        SHUFFLING: "moved as in short or ineffective steps"
+        if place == "waist"
+        else "took short or ineffective steps",
         AKINETIC: "hardly moved",
     }
     shares = sorted(((mean[column], words) for column, words in doing.items()), reverse=True)
     parts = [f"{words} for {share:.0%} of the time" for share, words in shares if share >= 0.15]
-    progress = f"Foot speed averaged {mean[SPEED]:.2f} m/s"
-    if mean[USUAL_SPEED] > WALKING_M_S:
-        progress += f", against {mean[USUAL_SPEED]:.2f} m/s in recent walking"
-    sentences = ["The foot " + " and ".join(parts), progress]
+    sentences = [f"The {BODY_PARTS[place]} " + " and ".join(parts)]
+    if mean[ON_FOOT] > 0.5:
+        speed, usual = mean[SPEED] / mean[ON_FOOT], mean[USUAL_SPEED] / mean[ON_FOOT]
+        against = f", against {usual:.2f} m/s in recent walking" if usual > WALKING_M_S else ""
+        sentences.append(f"Foot speed averaged {speed:.2f} m/s{against}")
     if abs(mean[TURN_RATE]) > TURNING_RAD_S:
         angle = math.degrees(abs(sums[TURN_RATE]) * BIN_NS * 1e-9)
         sentences.append(

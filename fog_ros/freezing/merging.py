@@ -1,7 +1,7 @@
-"""Lines up the bins of the feet, whatever the order and the size of their batches.
+"""Lines up the bins of the sensors, whatever the order and the size of their batches.
 
-A bin is decided once every foot has delivered it or has passed it. A *lap* is a stretch in which a foot's
-clock does not go back; feet are only ever lined up within one lap.
+A bin is decided once every sensor has delivered it or has passed it. A *lap* is a stretch in which a sensor's
+clock does not go back; sensors are only ever lined up within one lap.
 """
 
 from collections.abc import Iterator, Sequence
@@ -13,9 +13,9 @@ from fog_ros.core.imu import BIN_NS, Floats, ImuBatch, Stamps
 from fog_ros.core.kernels import kernel
 
 GAP_ROWS = 600  # unknown rows at the start of a gap; the rest of it has none
-BACKLOG_BINS = 36_000  # how far a foot may run ahead before the other is no longer waited for
+BACKLOG_BINS = 36_000  # how far a sensor may run ahead before the others are no longer waited for
 JITTER_BINS = 10  # a smaller step back is only late data
-FOLLOW_BINS = 50  # a foot whose clock went back alone is taken up again after this many bins
+FOLLOW_BINS = 50  # a sensor whose clock went back alone is taken up again after this many bins
 NEVER, ALWAYS = -(2**62), 2**62
 
 
@@ -24,13 +24,13 @@ class _Lap:
     number: int
     stamp_ns: Stamps
     values: Floats  # a row for each stamp
-    passed: int = NEVER  # the foot has nothing more to say of earlier bins
+    passed: int = NEVER  # the sensor has nothing more to say of earlier bins
 
 
 @dataclass(slots=True)
-class _Foot:
+class _Sensor:
     laps: list[_Lap] = field(default_factory=list)
-    clock: int = NEVER  # the latest bin that the foot itself has reached
+    clock: int = NEVER  # the latest bin that the sensor itself has reached
     ended: bool = False
     last_used: int = NEVER
 
@@ -38,65 +38,65 @@ class _Foot:
 @dataclass(frozen=True, slots=True)
 class MergedBins:
     stamp_ns: Stamps  # (n,)
-    values: Floats  # (n, feet, width); NaN where a foot said nothing
+    values: Floats  # (n, sensors, width); NaN where a sensor said nothing
     closes: bool  # the lap or the stream ends after these
 
 
-class FootMerger:
-    def __init__(self, feet: Sequence[str], width: int) -> None:
-        self._names, self._width = tuple(feet), width
+class SensorMerger:
+    def __init__(self, sensors: Sequence[str], width: int) -> None:
+        self._names, self._width = tuple(sensors), width
         self._nothing = (np.empty(0, np.int64), np.empty((0, width)))
         self.reset()
 
     def reset(self) -> None:
-        self._feet = {name: _Foot([_Lap(0, *self._nothing)]) for name in self._names}
+        self._sensors = {name: _Sensor([_Lap(0, *self._nothing)]) for name in self._names}
         self._lap, self._next_bin, self._gap_rows = 0, NEVER, 0
 
     @property
     def ended(self) -> bool:
-        return all(foot.ended for foot in self._feet.values())
+        return all(sensor.ended for sensor in self._sensors.values())
 
     def add(self, name: str, imu: ImuBatch, stamp_ns: Stamps, values: Floats) -> None:
         """Queue the bins that a batch completed."""
-        foot = self._feet[name]
-        foot.ended = imu.last
+        sensor = self._sensors[name]
+        sensor.ended = imu.last
         if not len(imu) and not imu.until_ns:
             return
         start = int(imu.stamp_ns[0] if len(imu) else imu.until_ns) // BIN_NS
-        if start < self._next_bin - JITTER_BINS and all(f.clock == NEVER for f in self._feet.values()):
+        if start < self._next_bin - JITTER_BINS and all(f.clock == NEVER for f in self._sensors.values()):
             self.reset()  # only the watchdog had spoken, and by another clock
-            foot = self._feet[name]
-            foot.ended = imu.last
-        if start < foot.clock - JITTER_BINS:
-            foot.laps.append(_Lap(foot.laps[-1].number + 1, *self._nothing))
-            foot.clock = NEVER
-        lap = foot.laps[-1]
+            sensor = self._sensors[name]
+            sensor.ended = imu.last
+        if start < sensor.clock - JITTER_BINS:
+            sensor.laps.append(_Lap(sensor.laps[-1].number + 1, *self._nothing))
+            sensor.clock = NEVER
+        lap = sensor.laps[-1]
         if start < lap.passed:
             timely = stamp_ns >= lap.passed * BIN_NS
             stamp_ns, values = stamp_ns[timely], values[timely]
-        if sum(len(held.stamp_ns) + 1 for held in foot.laps) > BACKLOG_BINS:
-            self._stop_waiting(foot)
+        if sum(len(held.stamp_ns) + 1 for held in sensor.laps) > BACKLOG_BINS:
+            self._stop_waiting(sensor)
         if len(lap.stamp_ns):
             stamp_ns, values = np.concatenate((lap.stamp_ns, stamp_ns)), np.concatenate((lap.values, values))
         lap.stamp_ns, lap.values = stamp_ns, values
         reached = max(int(imu.stamp_ns[-1]) if len(imu) else 0, imu.until_ns) // BIN_NS
-        foot.clock = max(foot.clock, reached)
+        sensor.clock = max(sensor.clock, reached)
         lap.passed = max(lap.passed, reached, int(stamp_ns[-1]) // BIN_NS + 1 if len(stamp_ns) else NEVER)
 
     def advance(self, name: str, until_ns: int) -> None:
-        """The foot is silent up to this time, on the newest lap."""
-        newest = max(foot.laps[-1].number for foot in self._feet.values())
-        self._declare_silent(self._feet[name], newest, until_ns // BIN_NS)
+        """The sensor is silent up to this time, on the newest lap."""
+        newest = max(sensor.laps[-1].number for sensor in self._sensors.values())
+        self._declare_silent(self._sensors[name], newest, until_ns // BIN_NS)
         self._gap_rows = 0  # whoever watches a silent stream keeps hearing that it is unknown
-        if self._next_bin == NEVER and all(foot.clock == NEVER for foot in self._feet.values()):
+        if self._next_bin == NEVER and all(sensor.clock == NEVER for sensor in self._sensors.values()):
             self._next_bin = until_ns // BIN_NS - 1
 
     def decided(self) -> Iterator[MergedBins]:
         """Every bin that can be decided now, lap by lap."""
         while True:
-            feet = self._feet.values()
-            laps = [foot.laps[0] if foot.laps[0].number == self._lap else None for foot in feet]
-            awaited = [f.laps[-1].passed for f in feet if f.laps[-1].number == self._lap and not f.ended]
+            sensors = self._sensors.values()
+            laps = [sensor.laps[0] if sensor.laps[0].number == self._lap else None for sensor in sensors]
+            awaited = [f.laps[-1].passed for f in sensors if f.laps[-1].number == self._lap and not f.ended]
             frontier = min(awaited) if awaited else max(lap.passed for lap in laps if lap)
             stamp_ns, values = self._line_up(laps, frontier)
             yield MergedBins(stamp_ns, values, closes=not awaited)
@@ -104,81 +104,78 @@ class FootMerger:
                 if self._take_up_strays():
                     continue
                 return
-            if all(foot.laps[-1].number == self._lap for foot in feet):
+            if all(sensor.laps[-1].number == self._lap for sensor in sensors):
                 return
             self._start_next_lap()
 
     def _line_up(self, laps: list[_Lap | None], frontier: int) -> tuple[Stamps, Floats]:
         if frontier <= self._next_bin:
             return self._nothing[0], np.empty((0, len(laps), self._width))
-        first, second = ((lap.stamp_ns, lap.values) if lap else self._nothing for lap in (laps[0], laps[-1]))
-        stamp_ns, values, used, self._next_bin, self._gap_rows = _interleave(
-            *first, *second, len(laps), self._next_bin, frontier, self._gap_rows
+        queues = [(lap.stamp_ns, lap.values) if lap else self._nothing for lap in laps]
+        starts = np.cumsum([0, *(len(stamps) for stamps, _ in queues)])
+        stamp_ns, rows, used, self._next_bin, self._gap_rows = _interleave(
+            np.concatenate([stamps for stamps, _ in queues]), starts, self._next_bin, frontier, self._gap_rows
         )
-        for foot, lap, count in zip(self._feet.values(), laps, used.tolist(), strict=False):
+        values = np.empty((len(stamp_ns), len(laps), self._width))
+        for index, (_, queued) in enumerate(queues):
+            _gather(queued, rows, index, values)
+        for sensor, lap, count in zip(self._sensors.values(), laps, used.tolist(), strict=True):
             if lap and count:
-                foot.last_used = int(lap.stamp_ns[count - 1]) // BIN_NS
+                sensor.last_used = int(lap.stamp_ns[count - 1]) // BIN_NS
                 lap.stamp_ns, lap.values = lap.stamp_ns[count:], lap.values[count:]
         return stamp_ns, values
 
     def _start_next_lap(self) -> None:
-        for foot in self._feet.values():
-            self._declare_silent(foot, self._lap + 1, NEVER)
-            foot.laps = [lap for lap in foot.laps if lap.number > self._lap]
-            foot.last_used = NEVER
-        self._lap = min(foot.laps[0].number for foot in self._feet.values())
+        for sensor in self._sensors.values():
+            self._declare_silent(sensor, self._lap + 1, NEVER)
+            sensor.laps = [lap for lap in sensor.laps if lap.number > self._lap]
+            sensor.last_used = NEVER
+        self._lap = min(sensor.laps[0].number for sensor in self._sensors.values())
         self._next_bin, self._gap_rows = NEVER, 0
 
     def _take_up_strays(self) -> bool:
-        """A foot that went back alone, as after a wrong stamp, rejoins once it keeps the other's time."""
-        for foot in self._feet.values():
-            lap = foot.laps[-1]
-            unused = foot.last_used != NEVER and self._next_bin - foot.last_used > FOLLOW_BINS
+        """A sensor that went back alone, as after a wrong stamp, rejoins once it keeps the others' time."""
+        for sensor in self._sensors.values():
+            lap = sensor.laps[-1]
+            unused = sensor.last_used != NEVER and self._next_bin - sensor.last_used > FOLLOW_BINS
             if lap.number > self._lap and unused and abs(lap.passed - self._next_bin) <= FOLLOW_BINS:
-                lap.number, foot.laps = self._lap, [lap]
+                lap.number, sensor.laps = self._lap, [lap]
                 return True
         return False
 
-    def _stop_waiting(self, leader: _Foot) -> None:
+    def _stop_waiting(self, leader: _Sensor) -> None:
         newest = leader.laps[-1]
-        for foot in self._feet.values():
-            if foot is not leader:
-                self._declare_silent(foot, newest.number, newest.passed)
+        for sensor in self._sensors.values():
+            if sensor is not leader:
+                self._declare_silent(sensor, newest.number, newest.passed)
 
-    def _declare_silent(self, foot: _Foot, lap_number: int, until_bin: int) -> None:
-        if foot.laps[-1].number < lap_number:
-            foot.laps.append(_Lap(lap_number, *self._nothing))
-            foot.clock = NEVER
-        foot.laps[-1].passed = max(foot.laps[-1].passed, until_bin)
+    def _declare_silent(self, sensor: _Sensor, lap_number: int, until_bin: int) -> None:
+        if sensor.laps[-1].number < lap_number:
+            sensor.laps.append(_Lap(lap_number, *self._nothing))
+            sensor.clock = NEVER
+        sensor.laps[-1].passed = max(sensor.laps[-1].passed, until_bin)
 
 
 @kernel
 def _interleave(
-    first_ns: Stamps,
-    first: Floats,
-    second_ns: Stamps,
-    second: Floats,
-    feet: int,
-    next_bin: int,
-    frontier: int,
-    gap_rows: int,
-) -> tuple[Stamps, Floats, Stamps, int, int]:
-    """Rows for the bins from next_bin up to the frontier. With one foot, both queues are that foot's."""
-    used = np.zeros(2, np.int64)
-    stamp_ns = np.empty(0, np.int64)
-    values = np.empty((0, feet, first.shape[1]))
-    current, gap = next_bin, gap_rows
+    queued_ns: Stamps, starts: Stamps, next_bin: int, frontier: int, gap_rows: int
+) -> tuple[Stamps, Stamps, Stamps, int, int]:
+    """The stamps of the bins from next_bin up to the frontier, and each sensor's row for them, or -1.
+
+    The sensors' queues follow one another in `queued_ns`, from `starts`.
+    """
+    sensors = len(starts) - 1
+    stamp_ns, sources = np.empty(0, np.int64), np.empty((0, sensors), np.int64)
+    heads, current, gap = starts[:-1].copy(), next_bin, gap_rows
     for writing in (False, True):  # count the rows, then fill them
-        i = j = rows = 0
-        current, gap = next_bin, gap_rows
+        heads, current, gap, rows = starts[:-1].copy(), next_bin, gap_rows, 0
         while True:
-            while i < len(first_ns) and first_ns[i] // BIN_NS < current:
-                i += 1
-            while j < len(second_ns) and second_ns[j] // BIN_NS < current:
-                j += 1
-            first_bin = first_ns[i] // BIN_NS if i < len(first_ns) else ALWAYS
-            second_bin = second_ns[j] // BIN_NS if j < len(second_ns) else ALWAYS
-            upcoming = min(first_bin, second_bin)
+            upcoming = ALWAYS
+            for k in range(sensors):
+                while heads[k] < starts[k + 1] and queued_ns[heads[k]] // BIN_NS < current:
+                    heads[k] += 1
+                if heads[k] < starts[k + 1]:
+                    upcoming = min(upcoming, queued_ns[heads[k]] // BIN_NS)
             if current == NEVER and upcoming >= frontier:
                 break
             if current == NEVER or gap >= GAP_ROWS:
@@ -187,19 +184,24 @@ def _interleave(
                 break
             gap = 0 if upcoming == current else gap + 1
             if writing:
-                stamp = (current + 1) * BIN_NS - 1 if gap else current * BIN_NS
-                if first_bin == current:
-                    stamp = max(stamp, first_ns[i])
-                if second_bin == current:
-                    stamp = max(stamp, second_ns[j])
-                stamp_ns[rows] = stamp
-                for column in range(first.shape[1]):
-                    values[rows, 0, column] = first[i, column] if first_bin == current else np.nan
-                    values[rows, feet - 1, column] = second[j, column] if second_bin == current else np.nan
+                stamp_ns[rows] = (current + 1) * BIN_NS - 1 if gap else current * BIN_NS
+                for k in range(sensors):
+                    speaks = heads[k] < starts[k + 1] and queued_ns[heads[k]] // BIN_NS == current
+                    sources[rows, k] = heads[k] - starts[k] if speaks else -1
+                    if speaks:
+                        stamp_ns[rows] = max(stamp_ns[rows], queued_ns[heads[k]])
             rows += 1
             current += 1
-        used[0], used[1] = i, j
         if not writing:
-            stamp_ns = np.empty(rows, np.int64)
-            values = np.empty((rows, feet, first.shape[1]))
-    return stamp_ns, values, used, current, gap
+            stamp_ns, sources = np.empty(rows, np.int64), np.empty((rows, sensors), np.int64)
+    for k in range(sensors):
+        heads[k] -= starts[k]
+    return stamp_ns, sources, heads, current, gap
+
+
+@kernel
+def _gather(queued: Floats, rows: Stamps, sensor: int, values: Floats) -> None:
+    for k in range(len(rows)):
+        row = rows[k, sensor]
+        for column in range(queued.shape[1]):
+            values[k, sensor, column] = queued[row, column] if row >= 0 else np.nan

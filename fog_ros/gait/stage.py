@@ -6,7 +6,7 @@ import numpy as np
 from numpy.typing import NDArray
 
 from fog_ros.core.foot import STRIDE, GaitBatch, NavigationBatch
-from fog_ros.core.imu import NS_PER_S, Floats, Table
+from fog_ros.core.imu import NS_PER_S, STRIDE_RATE_HZ, Floats, Table
 from fog_ros.core.kernels import kernel
 from fog_ros.gait.foot_axes import FOOT_AXES, learn_axes
 from fog_ros.gait.metrics import (
@@ -46,6 +46,8 @@ class GaitAnalyzer:
     def process(self, navigation: NavigationBatch) -> GaitBatch:
         """Each move arrives whole, so a gap or a lost batch leaves nothing here to start afresh."""
         moves, paths = navigation.moves, navigation.paths
+        if 0 < navigation.imu.rate_hz < STRIDE_RATE_HZ:
+            return GaitBatch(navigation, np.empty(0, STRIDE), navigation.stances[:0])
         strides = np.zeros(len(moves), STRIDE)
         if len(moves):
             rate, swings = np.empty(len(paths)), np.empty((2, len(moves)), np.int64)

@@ -8,7 +8,7 @@ from pathlib import Path
 from fog_ros.core.errors import InputError
 from fog_ros.graph.home import home_nodes
 from fog_ros.graph.spec import SINKS, NodeSpec
-from fog_ros.graph.wearable import wearable_nodes
+from fog_ros.graph.wearable import wearable_nodes, worn_parameters
 from fog_ros.settings.site import Site
 
 JOURNAL_FILE = "journal.sqlite"
@@ -41,7 +41,7 @@ def replay_graph(site: Site, replay: Replay, view_port: int | None = None) -> li
     nodes = [replay.source, *_processing_nodes(site, replay=True)]
     writer = {
         "replay": True,
-        "feet": site.people[replay.person].feet,
+        **worn_parameters(site.people[replay.person]),
         "directory": str(replay.directory),
         "settings": site.config_of(replay.person).model_dump_json(),
         "home": site.home.model_dump_json(),

@@ -6,6 +6,7 @@ from pathlib import Path
 from fog_ros.graph.cameras import camera_nodes
 from fog_ros.graph.playing import player
 from fog_ros.graph.spec import FUSION, SINKS, NodeSpec, settings_parameters
+from fog_ros.graph.wearable import worn_parameters
 from fog_ros.recordings.recording import ReadOptions
 from fog_ros.settings.site import Site
 
@@ -39,7 +40,7 @@ def cue_directory(site: Site, person: str) -> Path:
 def _localizer(site: Site, name: str, replay: bool) -> NodeSpec:
     parameters = {
         "replay": replay,
-        "feet": site.people[name].feet,
+        **worn_parameters(site.people[name]),
         "north_deg": site.home.north_deg,
         "sources": [*site.cameras, *site.trackers],
         **settings_parameters("patient_localizer", site.config_of(name)),

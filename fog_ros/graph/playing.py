@@ -7,7 +7,6 @@ from typing import Any
 
 from fog_ros.core.errors import InputError
 from fog_ros.graph.spec import NodeSpec
-from fog_ros.recordings.provenance import config_for, source_of
 from fog_ros.recordings.reading import open_recording
 from fog_ros.recordings.recording import ReadOptions
 from fog_ros.settings.config import Config
@@ -20,13 +19,12 @@ BAG_FILES = ("metadata.yaml", "*.mcap", "*.db3", "*.db3-wal", "*.db3-shm")
 def site_for(paths: list[Path], options: ReadOptions, config: Config, storage: str) -> Site:
     """One person with the recording's sensors. Opening it here refuses a bad file before any node starts."""
     recording = open_recording(paths, options)
-    source_of(recording)
     person: dict[str, Any] = {"sensors": {sensor: {} for sensor in recording.sensors}}
     return validated(
         Site,
         {
             "people": {DEFAULT_PERSON: person},
-            "settings": config_for(recording, config),
+            "settings": config,
             "storage": {"bag": storage},
         },
     )

@@ -2,8 +2,9 @@
 
 from typing import Any
 
+from fog_ros.core.imu import FEET
 from fog_ros.graph.spec import FUSION, SOURCES, NodeSpec, settings_parameters
-from fog_ros.settings.site import Site
+from fog_ros.settings.site import Person, Site
 
 # Each executable's public topics, under the person's namespace.
 TOPICS = {
@@ -11,10 +12,11 @@ TOPICS = {
     "zv_detector": {"{foot}/zvei": "fog_ros/msg/ZVEI", "{foot}/trei": "fog_ros/msg/TREI"},
     "ins_ekf": {"{foot}/odom": "nav_msgs/msg/Odometry"},
     "gait_validator": {"{foot}/gait_metrics": "fog_ros/msg/GaitMetrics"},
-    "pfog_filter": {"{foot}/pfog": "fog_ros/msg/Pfog"},
+    "pfog_filter": {"{sensor}/pfog": "fog_ros/msg/Pfog"},
     "fog_interpreter": {
         "fog_state": "fog_ros/msg/FogState",
         "episode": "fog_ros/msg/Episode",
+        "episode_hindsight": "fog_ros/msg/Episode",
         "cue": "fog_ros/msg/Cue",
     },
 }
@@ -24,17 +26,19 @@ def wearable_nodes(site: Site, name: str, replay: bool) -> list[NodeSpec]:
     person, config = site.people[name], site.config_of(name)
     nodes = []
     for executable, topics in TOPICS.items():
-        parameters = {"feet": person.feet, "replay": replay, **settings_parameters(executable, config)}
+        parameters = {**worn_parameters(person), "replay": replay, **settings_parameters(executable, config)}
         remappings: dict[str, str] = {}
         if executable == "imu_driver":
             inputs, remappings = _inputs(site, name, replay)
             parameters.update(inputs)
+        if executable == "pfog_filter" and not person.feet:
+            parameters["chain"] = config.model_dump_json(exclude_defaults=True)
         recorded = {
-            f"/{name}/{topic.format(foot=foot)}": kind
+            f"/{name}/{topic.format(foot=sensor, sensor=sensor)}": kind
             for topic, kind in topics.items()
-            for foot in person.feet
+            for sensor in (person.feet if "{foot}" in topic else person.sensors)
         }
-        if executable == "ins_ekf":
+        if executable == "ins_ekf" and person.feet:
             recorded["/tf"] = "tf2_msgs/msg/TFMessage"
         process = f"/{name}" if site.share_process else ""
         stop_order = FUSION if executable == "fog_interpreter" else SOURCES
@@ -42,9 +46,15 @@ def wearable_nodes(site: Site, name: str, replay: bool) -> list[NodeSpec]:
     return nodes
 
 
+def worn_parameters(person: Person) -> dict[str, Any]:
+    """A ROS parameter cannot be an empty list."""
+    ankles = [side for side in FEET if f"{side}_ankle" in person.sensors]
+    return {"feet": person.feet or [""], "ankles": ankles or [""], "has_waist": "waist" in person.sensors}
+
+
 def _inputs(site: Site, name: str, replay: bool) -> tuple[dict[str, Any], dict[str, str]]:
     sensors = site.people[name].sensors
-    parameters: dict[str, Any] = {"has_waist": "waist" in sensors}
+    parameters: dict[str, Any] = {}
     remappings = {}
     for place, sensor in sensors.items():
         if sensor.port and not replay:

@@ -16,13 +16,10 @@ from fog_ros.journal.schema import MINUTE_NS, columns_of, migrate
 from fog_ros.recordings.database import disk_errors
 
 MOST_WAITING = 50_000  # rows of each table that are kept while the disk is full
-_ADD_MINUTE = """
-    INSERT INTO minutes (person, start_ns, known_s, frozen_s, unknown_s) VALUES (?, ?, ?, ?, ?)
-    ON CONFLICT (person, start_ns) DO UPDATE SET
-        known_s = round(known_s + excluded.known_s, 3),
-        frozen_s = round(frozen_s + excluded.frozen_s, 3),
-        unknown_s = round(unknown_s + excluded.unknown_s, 3)
-"""
+_MINUTE_COLUMNS = {
+    "minutes": ("known_s", "frozen_s", "unknown_s"),
+    "minutes_hindsight": ("known_s", "frozen_s"),
+}
 
 
 class Journal:
@@ -30,9 +27,10 @@ class Journal:
 
     def __init__(self, path: Path) -> None:
         self._waiting: dict[str, deque[dict[str, Any]]] = {
-            table: deque(maxlen=MOST_WAITING) for table in ("strides", "episodes", "cues")
+            table: deque(maxlen=MOST_WAITING)
+            for table in ("strides", "episodes", "episodes_hindsight", "cues")
         }
-        self._minutes: dict[tuple[str, int], list[int]] = {}  # known, frozen and unknown bins
+        self._minutes: dict[tuple[str, str, int], list[int]] = {}  # known, frozen and unknown bins
         path.parent.mkdir(parents=True, exist_ok=True)
         with disk_errors():
             self._database = sqlite3.connect(path, timeout=1.0)
@@ -54,24 +52,28 @@ class Journal:
             self._waiting["strides"].append({"person": person, "foot": foot, **row})
 
     def add_states(self, person: str, batch: StateBatch) -> None:
-        self._waiting["episodes"] += ({"person": person, **_plain(episode)} for episode in batch.episodes)
-        self._waiting["cues"] += ({"person": person, **_plain(cue)} for cue in batch.cues)
-        for stamp_ns, state in zip(
-            batch.rows["stamp_ns"].tolist(), batch.rows["state"].tolist(), strict=True
-        ):
-            bins = self._minutes.setdefault((person, stamp_ns - stamp_ns % MINUTE_NS), [0, 0, 0])
-            bins[2 if state == UNKNOWN else 0] += 1
-            bins[1] += state == FROZEN
+        records = {
+            "episodes": batch.episodes,
+            "episodes_hindsight": batch.hindsight.episodes,
+            "cues": batch.cues,
+        }
+        for table, entries in records.items():
+            self._waiting[table] += ({"person": person, **_plain(entry)} for entry in entries)
+        judged = batch.hindsight.rows[batch.hindsight.rows["state"] != UNKNOWN]
+        for table, rows in (("minutes", batch.rows), ("minutes_hindsight", judged)):
+            for stamp_ns, state in zip(rows["stamp_ns"].tolist(), rows["state"].tolist(), strict=True):
+                bins = self._minutes.setdefault((table, person, stamp_ns - stamp_ns % MINUTE_NS), [0, 0, 0])
+                bins[2 if state == UNKNOWN else 0] += 1
+                bins[1] += state == FROZEN
 
     def commit(self) -> None:
         """On an OSError, such as a full disk, the rows go on waiting for the next commit."""
-        minutes = [
-            (*key, *(count * BIN_NS / NS_PER_S for count in bins)) for key, bins in self._minutes.items()
-        ]
         with disk_errors(), self._database:
             for table, rows in self._waiting.items():
                 self._database.executemany(self._inserts[table], rows)
-            self._database.executemany(_ADD_MINUTE, minutes)
+            for (table, *key), bins in self._minutes.items():
+                seconds = [count * BIN_NS / NS_PER_S for count in bins[: len(_MINUTE_COLUMNS[table])]]
+                self._database.execute(_add_minute(table), [*key, *seconds])
         self._minutes.clear()
         for rows in self._waiting.values():
             rows.clear()
@@ -84,6 +86,15 @@ class Journal:
         """A row that comes again, as after a restart, replaces the earlier one."""
         values = ", ".join(f":{name}" for name in columns_of(self._database, table))
         return f"INSERT OR REPLACE INTO {table} VALUES ({values})"
+
+
+def _add_minute(table: str) -> str:
+    columns = _MINUTE_COLUMNS[table]
+    sums = ", ".join(f"{name} = round({name} + excluded.{name}, 3)" for name in columns)
+    return (
+        f"INSERT INTO {table} (person, start_ns, {', '.join(columns)}) VALUES (?, ?{', ?' * len(columns)}) "
+        f"ON CONFLICT (person, start_ns) DO UPDATE SET {sums}"
+    )
 
 
 def _plain(record: Any) -> dict[str, Any]:

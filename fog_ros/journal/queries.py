@@ -14,7 +14,6 @@ from fog_ros.core.errors import InputError
 from fog_ros.core.foot import STRIDE, STRIDE_KINDS
 from fog_ros.core.imu import Table
 from fog_ros.core.person import CueChange, Episode
-from fog_ros.journal.journal import Journal
 from fog_ros.journal.schema import MIGRATIONS, MINUTE_NS, TIME_COLUMNS, columns_of, version_of
 from fog_ros.recordings.database import connect_for_reading
 
@@ -26,7 +25,7 @@ ALWAYS: Span = (-(2**63), 2**63 - 1)
 
 @contextmanager
 def read_journal(path: Path) -> Iterator["JournalReader"]:
-    """All queries inside see the journal as it was at one moment. An older journal is upgraded first."""
+    """All queries inside see the journal as it was at one moment. Reading never changes the file."""
     if path.is_dir():
         raise InputError(f"{path} is a folder; name the journal, such as {path / 'journal.sqlite'}")
     if not path.is_file():
@@ -37,8 +36,8 @@ def read_journal(path: Path) -> Iterator["JournalReader"]:
             version = version_of(database, path)
             if not version:
                 raise InputError(f"{path} is empty")
-            if version < len(MIGRATIONS):
-                Journal(path).close()
+            for later in MIGRATIONS[version:]:  # each has only added tables, which are then empty
+                database.executescript(later.replace("CREATE TABLE", "CREATE TEMP TABLE"))
             database.execute("BEGIN")
             yield JournalReader(database)
         finally:
@@ -98,8 +97,9 @@ class JournalReader:
                 strides[name] = [STRIDE_KINDS.index(kind) for kind in values] if name == "kind" else values
         return strides
 
-    def episodes(self, person: str, span: Span = ALWAYS) -> list[Episode]:
-        rows = self.rows("episodes", [field.name for field in fields(Episode)], person, span)
+    def episodes(self, person: str, span: Span = ALWAYS, hindsight: bool = False) -> list[Episode]:
+        table = "episodes_hindsight" if hindsight else "episodes"
+        rows = self.rows(table, [field.name for field in fields(Episode)], person, span)
         return [Episode(*map(_nan_for_null, row)) for row in rows]
 
     def cues(self, person: str, span: Span = ALWAYS) -> list[CueChange]:
@@ -112,6 +112,9 @@ class JournalReader:
     def minutes(self, person: str, span: Span = ALWAYS) -> Table:
         """Of MINUTE. A minute in which nothing was running has no row."""
         return np.array(list(self.rows("minutes", list(MINUTE.names or ()), person, span)), MINUTE)
+
+    def minutes_with_hindsight(self, person: str, span: Span = ALWAYS) -> set[int]:
+        return {start_ns for (start_ns,) in self.rows("minutes_hindsight", ["start_ns"], person, span)}
 
 
 def _nan_for_null(value: Any) -> Any:

@@ -41,8 +41,28 @@ MIGRATIONS = (
         UNIQUE (person, start_ns)
     );
     """,
+    """
+    CREATE TABLE episodes_hindsight (
+        person TEXT NOT NULL, onset_ns INTEGER NOT NULL, end_ns INTEGER NOT NULL,
+        detected_ns INTEGER NOT NULL, peak_probability REAL, kind TEXT NOT NULL, evidence TEXT NOT NULL,
+        place TEXT NOT NULL, x_m REAL, y_m REAL,
+        UNIQUE (person, onset_ns)
+    );
+    CREATE TABLE minutes_hindsight (
+        person TEXT NOT NULL, start_ns INTEGER NOT NULL,
+        known_s REAL NOT NULL, frozen_s REAL NOT NULL,
+        UNIQUE (person, start_ns)
+    );
+    """,
 )
-TIME_COLUMNS = {"strides": "start_ns", "episodes": "onset_ns", "cues": "stamp_ns", "minutes": "start_ns"}
+TIME_COLUMNS = {
+    "strides": "start_ns",
+    "episodes": "onset_ns",
+    "cues": "stamp_ns",
+    "minutes": "start_ns",
+    "episodes_hindsight": "onset_ns",
+    "minutes_hindsight": "start_ns",
+}
 
 
 def version_of(database: sqlite3.Connection, path: Path) -> int:

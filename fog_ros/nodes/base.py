@@ -39,9 +39,20 @@ class Options(Settings):
 
 
 class PersonOptions(Options):
-    feet: list[Literal["left", "right"]] = Field(
-        default=["left", "right"], min_length=1, description="The feet that wear a sensor."
+    feet: list[Literal["left", "right", ""]] = Field(
+        default=["left", "right"], min_length=1, description='The feet that wear a sensor; [""] for none.'
     )
+    ankles: list[Literal["left", "right", ""]] = Field(default=[""], description="Likewise the ankles.")
+    has_waist: bool = Field(default=False, description="There is a sensor at the waist.")
+
+    @property
+    def worn_feet(self) -> list[str]:
+        return [foot for foot in self.feet if foot]
+
+    @property
+    def sensors(self) -> list[str]:
+        ankles = [f"{side}_ankle" for side in self.ankles if side]
+        return [*self.worn_feet, *ankles, *(["waist"] if self.has_waist else [])]
 
 
 NodeOptions = TypeVar("NodeOptions", bound=Options)

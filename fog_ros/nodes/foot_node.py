@@ -18,7 +18,7 @@ class FootNode(FogNode[PersonOptions]):
     def __init__(self, executable: str, arguments: list[str]) -> None:
         super().__init__(executable, PersonOptions, arguments)
         warm_up(self.config, through=executable)
-        self.feet: list[str] = list(self.options.feet)
+        self.feet: list[str] = self.options.worn_feet
         self._stages = {foot: self.stage_class(*self.stage_settings(self.config)) for foot in self.feet}
         self.parcels_out(self.topic_out)
         self.parcels_in(self.topic_in, self._on_parcel)

@@ -23,14 +23,15 @@ from fog_ros.settings.config import Config
 from fog_ros.settings.site import Sensor
 from fog_ros.warm_up import warm_up
 
-OVERDUE_S = 0.15  # samples wait no longer than this for a bin to fill, or for the other foot
-AWAITED_BINS = 10  # a foot that is further behind is silent, and holds nothing up
+OVERDUE_S = 0.15  # samples wait no longer than this for a bin to fill, or for another sensor
+AWAITED_BINS = 10  # a sensor that is further behind is silent, and holds nothing up
 
 
 class DriverOptions(PersonOptions, PlaybackOptions):
-    has_waist: bool = Field(default=False, description="There is a waist sensor too.")
     left: Sensor = Field(default_factory=Sensor)
     right: Sensor = Field(default_factory=Sensor)
+    left_ankle: Sensor = Field(default_factory=Sensor)
+    right_ankle: Sensor = Field(default_factory=Sensor)
     waist: Sensor = Field(default_factory=Sensor)
 
 
@@ -39,12 +40,12 @@ class ImuDriver(FogNode[DriverOptions]):
         super().__init__("imu_driver", DriverOptions, arguments)
         options = self.options
         warm_up(self.config, through="imu_driver")
-        names = [*options.feet, *(["waist"] if options.has_waist else [])]
+        names = options.sensors
         self._cleaners = {name: ImuCleaner(self.config.imu) for name in names}
         self._batches = {name: self.output(ImuBatchMessage, f"{name}/imu/batch") for name in names}
         self._alignment = ClockAlignment()
         self._tick, self._sent = 0, time.monotonic()
-        self._filled: dict[str, int] = {}  # the last bin that each foot has filled
+        self._filled: dict[str, int] = {}  # the last bin that each sensor has filled
         self._samples: Counter[str] = Counter()
         self._inputs: dict[str, ImuInput] = {}
         self.health.before_publishing = self._describe
@@ -70,9 +71,9 @@ class ImuDriver(FogNode[DriverOptions]):
             each.close()
 
     def _on_arrival(self, name: str, stamp_ns: int) -> None:
-        """The feet go in one parcel, as soon as the one that is behind has filled a bin."""
+        """The sensors go in one parcel, as soon as the one that is behind has filled a bin."""
         stamp_ns += self._alignment.shifts_ns.get(name, 0)
-        if name != "waist" and self._cleaners[name].completes_bin(stamp_ns):
+        if self._cleaners[name].completes_bin(stamp_ns):
             filled = self._filled[name] = stamp_ns // BIN_NS
             if not any(0 < filled - other <= AWAITED_BINS for other in self._filled.values()):
                 self._send_live()

@@ -6,6 +6,7 @@ from pydantic import Field
 
 from fog_ros.core.output import prepare_directory
 from fog_ros.core.person import StateBatch
+from fog_ros.freezing.methods import with_resolved_method
 from fog_ros.msg import PatientPose
 from fog_ros.nodes.base import FogNode, PersonOptions
 from fog_ros.nodes.messages import from_time
@@ -42,7 +43,7 @@ class ResultWriterNode(FogNode[WriterOptions]):
     def _on_gait(self, parcel: Parcel) -> None:
         for who, what in parcel.items:
             if self._writer is None:
-                config = Config.model_validate_json(self.options.settings)
+                config = with_resolved_method(Config.model_validate_json(self.options.settings))
                 self._writer = ResultWriter(self._directory, what, config, self.options.report)
                 for batch in self._early:
                     self._writer.add_states(batch)
@@ -50,8 +51,8 @@ class ResultWriterNode(FogNode[WriterOptions]):
                 self._writer.source = what
             elif who == "cleaning":
                 self._writer.cleaning.append(what)
-            elif who in self.options.feet:
-                self._writer.add_gait(who, what)
+            elif who in self.options.sensors:
+                self._writer.add_sensor(who, what)
         self._confirm(GAIT, parcel.tick)
 
     def _on_states(self, parcel: Parcel) -> None:

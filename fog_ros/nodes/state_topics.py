@@ -1,4 +1,4 @@
-"""The person's fog_state, episode and cue topics."""
+"""The person's fog_state, episode, episode_hindsight and cue topics."""
 
 import math
 
@@ -17,6 +17,7 @@ class StateTopics:
     def __init__(self, node: FogNode) -> None:
         self._states = node.output(FogState, "fog_state")
         self._episodes = node.output(Episode, "episode")
+        self._hindsight_episodes = node.output(Episode, "episode_hindsight")
         self._cues = node.output(Cue, "cue")
         self._state = FogState()
         self._cue = CueChange(0, False, 0.0, "")
@@ -35,6 +36,8 @@ class StateTopics:
             self._change_cue(change)
         for episode in batch.episodes:
             self._episodes.publish(_episode_message(episode))
+        for episode in batch.hindsight.episodes:
+            self._hindsight_episodes.publish(_episode_message(episode))
 
     def publish_unknown(self, stamp_ns: int) -> None:
         """No data are coming. A cue that is playing stops, until they come again."""

@@ -5,7 +5,7 @@ from dataclasses import replace
 import numpy as np
 
 from fog_ros.core.errors import InputError
-from fog_ros.core.imu import BIN_NS, NS_PER_S, Floats, ImuBatch, RawImu
+from fog_ros.core.imu import BIN_NS, NS_PER_S, STRIDE_RATE_HZ, Floats, ImuBatch, RawImu
 from fog_ros.recordings import clock, screening, units
 from fog_ros.recordings.sampling import measure_sampling
 from fog_ros.recordings.stamp_fallback import StampFallback
@@ -75,7 +75,9 @@ class ImuCleaner:
         if self._screen["gyro_scale"][0] == screening.DEGREE:
             notes.append("the angular rate is in deg/s; converted to rad/s")
         if self._has_gyro is False:
-            notes.append("there is no gyroscope, so no strides, and freeze-index is the only method")
+            notes.append("there is no gyroscope, so no strides")
+        elif 0 < self.rate_hz < STRIDE_RATE_HZ:
+            notes.append(f"{self.rate_hz:.3g} Hz is too slow for strides, which need 50 Hz")
         return notes + [f"{FAULTS[name]}: {count}" for name, count in self.faults.items()]
 
     @property
@@ -114,7 +116,7 @@ class ImuCleaner:
                 self.rate_hz = 0.0
         if raw.last and self._counts["stray"] and not self._accel_unit:
             raise InputError(
-                "the samples are too far apart: the rate must be 50 Hz or more (see --time-unit)"
+                "the samples are too far apart: the rate must be 25 Hz or more (see --time-unit)"
             )
         until_ns = self._until(raw.until_ns)
         if not batches:

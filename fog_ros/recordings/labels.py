@@ -3,10 +3,11 @@
 import numpy as np
 from numpy.typing import NDArray
 
-from fog_ros.core.imu import Stamps
+from fog_ros.core.imu import Mask, Stamps
 from fog_ros.recordings.recording import Labels
 
 UNSCORED, NOT_FROZEN, FROZEN = range(3)
+_TRIGGER_CODES = {"0": "", "1": "start hesitation", "2": "turn", "3": "walking"}
 
 
 class LabelRuns:
@@ -20,9 +21,28 @@ class LabelRuns:
         self._changes += zip(stamps[starts].tolist(), labels[starts].tolist(), strict=True)
         self._recent = np.append(self._recent, stamps[-2:])[-2:]
 
+    def spans(self, label: int) -> Stamps:
+        starts, labels = np.array(self._changes, np.int64).reshape(-1, 2).T
+        ends = np.append(starts[1:], 2 * self._recent[-1:] - self._recent[:1])
+        return np.column_stack([starts, ends])[labels == label]
+
     def labels(self) -> Labels:
-        if not self._changes:
-            return Labels()
-        starts, labels = np.array(self._changes).T
-        runs = np.column_stack([starts, np.append(starts[1:], 2 * self._recent[-1] - self._recent[0])])
-        return Labels(runs[labels == FROZEN], runs[labels == UNSCORED])
+        return Labels(self.spans(FROZEN), self.spans(UNSCORED))
+
+
+class TriggerRuns:
+    """A column that says what brought each freeze on, in words or by the codes of the tdcsfog set."""
+
+    def __init__(self) -> None:
+        self._runs, self._codes = LabelRuns(), {"": 0}
+
+    def add(self, stamps: Stamps, frozen: Mask, cells: list[str]) -> None:
+        """`cells` are those of the frozen rows."""
+        texts, which = np.unique(cells, return_inverse=True)
+        names = [_TRIGGER_CODES.get(text.removesuffix(".0"), text[:40].lower()) for text in texts.tolist()]
+        codes = np.zeros(len(stamps), np.int64)
+        codes[frozen] = np.array([self._codes.setdefault(name, len(self._codes)) for name in names])[which]
+        self._runs.add(stamps, codes)
+
+    def spans(self) -> dict[str, Stamps]:
+        return {name: self._runs.spans(code) for name, code in self._codes.items() if name}

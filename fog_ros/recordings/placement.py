@@ -1,11 +1,13 @@
-"""Which of a recording's sensors is on which foot, from their names."""
+"""Which of a recording's sensors is worn where, from their names."""
 
 import re
+from collections import defaultdict
 from collections.abc import Sequence
 from dataclasses import dataclass
 
 from fog_ros.core.errors import InputError
 from fog_ros.core.imu import FEET
+from fog_ros.core.places import PLACES, SENSORS, place_of
 from fog_ros.recordings.reader import Reader
 from fog_ros.recordings.recording import ROLES, ReadOptions
 
@@ -15,9 +17,9 @@ _SIDES = {
 }
 _FOOT = re.compile(r"foot|shoe|instep|\b[lr]f\b")
 _LOWER_LEG = re.compile(r"ankle|shank|shin|tibia|calf|lower ?leg")
-_ELSEWHERE = re.compile(
-    r"thigh|leg|knee|\bhip|wrist|arm\b|hand|shoulder|chest|trunk|lumbar|waist|pelvis|head\b"
-)
+_WAIST = re.compile(r"waist|lumbar|pelvis|sacrum|\bbelt|lower ?back|\bl[345]\b")
+_NEAR_WAIST = re.compile(r"trunk|\bhip|\bback\b")
+_ELSEWHERE = re.compile(r"thigh|leg|knee|wrist|arm\b|hand|shoulder|chest|sternum|head\b")
 
 
 @dataclass(frozen=True)
@@ -46,21 +48,35 @@ def without_side(text: str) -> str:
 
 
 def place_sensors(readers: Sequence[Reader], options: ReadOptions, notes: list[str]) -> dict[str, Sensor]:
+    """By their names in SENSORS. Once a flag names a leg's sensor, only those that flags name are used."""
     sensors = [Sensor(reader, name) for reader in readers for name in reader.names]
-    placed = {role: _named(sensors, role, name) for role in ROLES if (name := getattr(options, role))}
-    if len(set(placed.values())) < len(placed):
+    named = {role: _named(sensors, role, name) for role in ROLES if (name := getattr(options, role))}
+    if len(set(named.values())) < len(named):
         raise InputError("--left, --right and --waist must name different sensors")
-    free = [sensor for sensor in sensors if sensor not in placed.values()]
-    if not placed.keys() & set(FEET):
-        waists = [sensor for sensor in free if _is_waist(sensor)]
-        placed |= _feet([sensor for sensor in free if sensor not in waists] or free, notes)
-        if len(waists) == 1 and waists[0] not in placed.values():
-            placed.setdefault("waist", waists[0])
-    if len(readers) > 1 and (unused := set(readers) - {sensor.reader for sensor in placed.values()}):
+    placed = {}
+    for role, sensor in named.items():
+        at_ankle = role in FEET and (options.place or _stated_place(sensor)) == "ankle"
+        placed[f"{role}_ankle" if at_ankle else role] = sensor
+    if not named.keys() & set(FEET):
+        free = [sensor for sensor in sensors if sensor not in named.values()]
+        placed = _by_their_names(free, options.place, "waist" in named, notes) | placed
+    if (
+        len(readers) > 1
+        and (unused := set(readers) - {sensor.reader for sensor in placed.values()})
+        and not options.place
+    ):
         raise InputError(
             f"no sensor of {unused.pop().path.name} is used: name it with --left, --right or --waist"
         )
-    return {role: placed[role] for role in ROLES if role in placed}
+    kept = {
+        role: placed[role] for role in SENSORS if role in placed and options.place in (None, place_of(role))
+    }
+    if not kept:
+        raise InputError(
+            f"no sensor's name puts it at the {options.place}; name it with --left, --right or --waist: "
+            f"{_listed(sensors)}"
+        )
+    return kept
 
 
 def _named(sensors: list[Sensor], role: str, wanted: str) -> Sensor:
@@ -77,41 +93,79 @@ def _named(sensors: list[Sensor], role: str, wanted: str) -> Sensor:
     raise InputError(f"--{role} {wanted} does not name one of the sensors: {_listed(sensors)}")
 
 
-def _is_waist(sensor: Sensor) -> bool:
-    stated = sensor.reader.roles.get(sensor.name)
-    return stated == "waist" if stated else "waist" in words(sensor.name).split()
+def _stated_place(sensor: Sensor) -> str | None:
+    """One of PLACES, "near waist" or "elsewhere", from its name or, if it is alone there, its file's."""
+    if sensor.name in sensor.reader.roles:
+        return place_of(sensor.reader.roles[sensor.name])
+    patterns = {
+        "foot": _FOOT,
+        "ankle": _LOWER_LEG,
+        "waist": _WAIST,
+        "near waist": _NEAR_WAIST,
+        "elsewhere": _ELSEWHERE,
+    }
+    found = [place for place, pattern in patterns.items() if pattern.search(words(sensor.name))]
+    if not found and len(sensor.reader.names) == 1:
+        found = [place for place in PLACES if patterns[place].search(words(sensor.reader.path.name))]
+    return found[0] if found else None
 
 
-def _feet(sensors: list[Sensor], notes: list[str]) -> dict[str, Sensor]:
-    feet = [sensor for sensor in sensors if sensor.reader.roles.get(sensor.name) in FEET]
-    feet = feet or [sensor for sensor in sensors if _FOOT.search(words(sensor.name))]
-    legs = [sensor for sensor in sensors if _LOWER_LEG.search(words(sensor.name))]
-    others = [
-        sensor for sensor in sensors if not _ELSEWHERE.search(words(sensor.name)) and sensor not in legs
-    ]
-    for sensor in list(feet):
+def _by_their_names(
+    sensors: list[Sensor], asked: str | None, has_waist: bool, notes: list[str]
+) -> dict[str, Sensor]:
+    at: dict[str | None, list[Sensor]] = defaultdict(list)
+    for sensor in sensors:
+        at[_stated_place(sensor)].append(sensor)
+    for sensor in list(at["foot"]):
         original = sensor.reader.copies.get(sensor.name)
-        if original is not None and not _FOOT.search(words(original)) and len(feet) > 1:
+        if original is not None and not _FOOT.search(words(original)) and len(at["foot"]) > 1:
             notes.append(f"{sensor} is a copy of {original}, so it was left out")
-            feet.remove(sensor)
-    sided = [sensor for sensor in others if side_of(sensor.name)]
-    chosen = feet or sided or others or legs or sensors
-    sides = [_side(sensor, notes) for sensor in chosen]
-    if len(chosen) == 1 and sides[0] is None:
-        notes.append("the sensor's side is not stated; taken as the right foot (see --left)")
+            at["foot"].remove(sensor)
+    if not at["waist"] and not has_waist and len(at["near waist"]) == 1 and asked in (None, "waist"):
+        at["waist"] = at["near waist"]
+        notes.append(f"{at['waist'][0]} is taken to be at the waist")
+    assumed = asked or "foot"
+    at[assumed] = at[assumed] or [sensor for sensor in at[None] if side_of(sensor.name)] or at[None]
+    if not (has_waist or any(at[place] for place in PLACES)):
+        at[assumed] = sensors
+        notes += [
+            f"{sensor} is not on {'a foot' if assumed == 'foot' else 'the ' + assumed}, but was used as one"
+            for sensor in sensors
+        ]
+
+    placed: dict[str, Sensor] = {}
+    for place in PLACES if asked is None else (asked,):
+        try:
+            placed |= _waist(at[place]) if place == "waist" else _legs(at[place], place, notes)
+        except InputError:
+            if not placed and not (place == "waist" and has_waist):
+                raise
+            notes.append(f"the sensors {_listed(at[place])} cannot be told apart, so they were left out")
+    return placed
+
+
+def _waist(sensors: list[Sensor]) -> dict[str, Sensor]:
+    if len(sensors) > 1:
+        raise InputError(f"say which sensor is at the waist with --waist: {_listed(sensors)}")
+    return {"waist": sensors[0]} if sensors else {}
+
+
+def _legs(sensors: list[Sensor], place: str, notes: list[str]) -> dict[str, Sensor]:
+    sides = [_side(sensor, place, notes) for sensor in sensors]
+    if sides == [None]:
+        notes.append(f"the sensor's side is not stated; taken as the right {place} (see --left)")
         sides = ["right"]
-    if not chosen or None in sides or len(set(sides)) < len(sides):
-        raise InputError(f"say which sensors are on the feet with --left and --right: {_listed(sensors)}")
-    notes += [
-        f"{sensor} is not on a foot, but was used as one" for sensor in chosen if sensor not in feet + others
-    ]
-    return {str(side): sensor for side, sensor in zip(sides, chosen, strict=True)}
+    if None in sides or len(set(sides)) < len(sides):
+        where = "feet" if place == "foot" else "ankles"
+        raise InputError(f"say which sensors are on the {where} with --left and --right: {_listed(sensors)}")
+    suffix = "" if place == "foot" else "_ankle"
+    return {f"{side}{suffix}": sensor for side, sensor in zip(sides, sensors, strict=True)}
 
 
-def _side(sensor: Sensor, notes: list[str]) -> str | None:
-    side = sensor.reader.roles.get(sensor.name, "").removeprefix("waist") or side_of(sensor.name)
+def _side(sensor: Sensor, place: str, notes: list[str]) -> str | None:
+    side = side_of(sensor.reader.roles.get(sensor.name, sensor.name))
     if side is None and len(sensor.reader.names) == 1 and (side := side_of(sensor.reader.path.name)):
-        notes.append(f"{sensor.reader.path.name} is taken as the {side} foot, from its name")
+        notes.append(f"{sensor.reader.path.name} is taken as the {side} {place}, from its name")
     return side
 
 

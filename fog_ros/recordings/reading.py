@@ -13,7 +13,7 @@ from fog_ros.core.imu import NS_PER_S, RawImu
 from fog_ros.recordings.formats import open_reader
 from fog_ros.recordings.placement import place_sensors, without_side
 from fog_ros.recordings.reader import Reader, naming
-from fog_ros.recordings.recording import Labels, ReadOptions, Recording
+from fog_ros.recordings.recording import ReadOptions, Recording
 from fog_ros.recordings.streams import Block, in_step
 
 _CALENDAR_NS = range(946_684_800 * NS_PER_S, 2**31 * NS_PER_S)  # 2000 to 2038, where ROS time ends
@@ -117,8 +117,7 @@ class FileRecording(Recording):
     def _gather(self) -> None:
         for reader in reversed(self._readers):
             if reader.labels is not None:
-                shift = self._shifts[reader]
-                self.labels = Labels(reader.labels.frozen + shift, reader.labels.unscored + shift)
+                self.labels = reader.labels.shifted(self._shifts[reader])
         for reader in self._readers:
             prefix = f"{reader.path.name}: " if len(self._readers) > 1 else ""
             self.notes += [prefix + note for note in reader.notes if prefix + note not in self.notes]

@@ -1,4 +1,4 @@
-"""What every reader gives: the samples of up to three sensors, in chunks."""
+"""What every reader gives: the samples of up to five sensors, in chunks."""
 
 from abc import ABC, abstractmethod
 from collections.abc import Iterator, Mapping
@@ -9,11 +9,12 @@ import numpy as np
 
 from fog_ros.core.errors import InputError
 from fog_ros.core.imu import FEET, ImuBatch, RawImu, Stamps
+from fog_ros.core.places import PLACES, SENSORS
 from fog_ros.recordings.sampling import HIGHEST_RATE_HZ, LOWEST_RATE_HZ
 from fog_ros.recordings.streams import CHUNK_SAMPLES, in_step, part
 from fog_ros.recordings.units import ACCEL_UNITS, GYRO_UNITS, TIME_UNITS
 
-ROLES = (*FEET, "waist")
+ROLES = (*FEET, "waist")  # what the flags name; left and right may be a foot or an ankle
 
 
 @dataclass(frozen=True)
@@ -30,10 +31,14 @@ class ReadOptions:
     encoding: str | None = None
     columns: tuple[str, ...] | None = None  # names for a table's columns, in place of its header
     label_column: str | None = None  # read only if given
+    trigger_column: str | None = None  # read with the labels, if the table has it
+    place: str | None = None  # use only the sensors there, and take one whose name does not tell to be there
 
     def __post_init__(self) -> None:
         if self.rate_hz is not None and not LOWEST_RATE_HZ <= self.rate_hz <= HIGHEST_RATE_HZ:
-            raise InputError(f"--sample-rate is {self.rate_hz:g}, and must be between 50 and 1000 Hz")
+            raise InputError(f"--sample-rate is {self.rate_hz:g}, and must be between 25 and 1000 Hz")
+        if self.place not in (None, *PLACES):
+            raise InputError(f"--place must be one of {', '.join(PLACES)}")
         for name, units in (("accel", ACCEL_UNITS), ("gyro", GYRO_UNITS), ("time", TIME_UNITS)):
             if getattr(self, f"{name}_unit") not in (None, *units):
                 raise InputError(f"--{name}-unit must be one of {', '.join(units)}")
@@ -49,11 +54,16 @@ class Labels:
 
     frozen: Stamps = field(default_factory=_no_intervals)
     unscored: Stamps = field(default_factory=_no_intervals)
+    triggers: Mapping[str, Stamps] = field(default_factory=dict)  # what brought the freezes on, by name
+
+    def shifted(self, shift_ns: int) -> "Labels":
+        triggers = {name: spans + shift_ns for name, spans in self.triggers.items()}
+        return Labels(self.frozen + shift_ns, self.unscored + shift_ns, triggers)
 
 
 class Recording(ABC):
     name: str
-    sensors: tuple[str, ...]  # of ROLES
+    sensors: tuple[str, ...]  # of SENSORS
     origin_ns: int  # the stamp of the first sample
     started: datetime | None = None
     notes: list[str]  # all that was assumed or repaired; complete once read
@@ -66,16 +76,16 @@ class Recording(ABC):
 
 
 class ArrayRecording(Recording):
-    """Samples that are in memory, as one RawImu or ImuBatch for each of left, right and waist."""
+    """Samples that are in memory, as one RawImu or ImuBatch for each sensor."""
 
     def __init__(
         self, samples: Mapping[str, RawImu | ImuBatch], name: str = "arrays", labels: Labels | None = None
     ) -> None:
-        if set(samples) - set(ROLES) or not any(map(len, samples.values())):
+        if set(samples) - set(SENSORS) or not any(map(len, samples.values())):
             raise InputError(
-                f"a recording needs samples of at least one of {', '.join(ROLES)}, and of no other"
+                f"a recording needs samples of at least one of {', '.join(SENSORS)}, and of no other"
             )
-        self._samples = {role: _checked(role, samples[role]) for role in ROLES if role in samples}
+        self._samples = {role: _checked(role, samples[role]) for role in SENSORS if role in samples}
         self.name, self.labels, self.notes = name, labels, []
         self.sensors = tuple(self._samples)
         self.origin_ns = min(int(raw.stamp_ns[0]) for raw in self._samples.values() if len(raw))

@@ -9,9 +9,9 @@ from fog_ros.core.errors import InputError
 from fog_ros.core.imu import NS_PER_S, Floats, Stamps
 from fog_ros.recordings.units import TIME_UNITS
 
-_USUAL_STEP_NS = 4.5e6  # the middle of 50 to 1000 Hz, on a log scale
-LOWEST_RATE_HZ, HIGHEST_RATE_HZ = 45.0, 1100.0  # 50 to 1000 Hz, with room for slow clocks and 1024 Hz
-_BINARY_RATES_HZ = (51.2, 102.4, 204.8, 409.6, 819.2)  # from a 32,768 Hz crystal
+_USUAL_STEP_NS = 6.3e6  # the middle of 25 to 1000 Hz, on a log scale
+LOWEST_RATE_HZ, HIGHEST_RATE_HZ = 22.5, 1100.0  # 25 to 1000 Hz, with room for slow clocks and 1024 Hz
+_BINARY_RATES_HZ = (25.6, 51.2, 102.4, 204.8, 409.6, 819.2)  # from a 32,768 Hz crystal
 
 
 @dataclass(frozen=True)
@@ -34,7 +34,7 @@ def typical_step(times: Floats) -> float:
 
 
 def likely_time_unit(step: float) -> str:
-    """The units are a thousand times apart and the usable rates only twenty, so at most one fits."""
+    """The units are a thousand times apart and the usable rates only forty, so at most one fits."""
     return min(
         ("s", "ms", "us", "ns"), key=lambda unit: abs(math.log(step * TIME_UNITS[unit] / _USUAL_STEP_NS))
     )
@@ -82,9 +82,9 @@ def _sample_counts(steps: Floats, periods: Floats) -> Floats:
 
 def _nominal(rate_hz: float, doubt: float) -> float:
     """The round rate that the stamps cannot tell from the measured one, if there is one."""
-    powers_of_two = (2**power for power in range(6, 11))
+    powers_of_two = (2**power for power in range(5, 11))
     for candidate in (
-        round(rate_hz / 50) * 50,
+        max(round(rate_hz / 50) * 50, 25),
         *powers_of_two,
         round(rate_hz, -1),
         *_BINARY_RATES_HZ,
@@ -98,7 +98,7 @@ def _nominal(rate_hz: float, doubt: float) -> float:
 def _checked(rate_hz: float) -> float:
     if not LOWEST_RATE_HZ <= rate_hz <= HIGHEST_RATE_HZ:
         raise InputError(
-            f"the sampling rate is {rate_hz:.4g} Hz, and must be between 50 and 1000 Hz. "
+            f"the sampling rate is {rate_hz:.4g} Hz, and must be between 25 and 1000 Hz. "
             "If the time is in another unit, give --time-unit"
         )
     return rate_hz

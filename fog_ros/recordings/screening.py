@@ -115,7 +115,7 @@ def convert(state: Table, values: Floats, flags: NDArray[np.uint8]) -> None:
         if not screen.gyro_unit_known:
             scale, turning = screen.gyro_scale, _size(values, row, 3)
             screen.too_fast_s = screen.too_fast_s + screen.period_s if turning > FASTEST_FOOT_RAD_S else 0.0
-            if screen.too_fast_s > 0.04:
+            if screen.too_fast_s > 0.1:  # a knock can spin a sensor this fast, but not for this long
                 scale, screen.gyro_unit_known = DEGREE, True
             elif scale != 1 and abs(_size(values, row, 0) * screen.accel_scale - GRAVITY) > 4:
                 screen.lively_s += screen.period_s

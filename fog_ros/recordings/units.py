@@ -39,6 +39,10 @@ def accel_unit(accel: Floats, gyro: Floats | None, stated: str, must_decide: boo
             return unit
     if not must_decide:
         return None
+    # A runner's waist is quietest in flight, but over the strides the ground must still carry the weight.
+    for unit, scale in units.items():
+        if coherence > 0.55 and 0.8 < coherence * sizes.mean() * scale / GRAVITY < 1.2:
+            return unit
     found = f"the acceleration reads {level:.3g} when the sensor is quietest"
     if level * units.get(stated, 1.0) < 0.6 * GRAVITY or coherence <= 0.4:
         raise InputError(

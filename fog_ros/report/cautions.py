@@ -2,7 +2,11 @@
 
 from typing import Any
 
+from fog_ros.core.imu import STRIDE_RATE_HZ
+from fog_ros.core.places import lowest, sensor_title, worn_words
+from fog_ros.freezing.learned.place_check import DOUBT
 from fog_ros.report.wording import count, duration, method_name, percent, sentence, times
+from fog_ros.results.reader import sensors_of
 
 FEW_STRIDES = 10
 NOTABLE_SHARE = 0.01
@@ -25,26 +29,46 @@ def cautions(summary: dict[str, Any]) -> list[str]:
         [] if summary["complete"] else ["The run was cut short. The figures cover only what was analysed."]
     )
     found += _coverage(summary["duration_s"], summary["freezing"]["known_s"])
-    feet = summary["input"]["feet"]
-    most_s = max((foot["samples"] / foot["rate_hz"] for foot in feet.values() if foot["rate_hz"]), default=0)
-    for name, foot in feet.items():
-        if faults := _faults(foot, most_s):
-            found.append(sentence(f"{name} foot: {'; '.join(faults)}"))
-    if any(foot["faults"].get("went_back") for foot in feet.values()):
+    sensors = sensors_of(summary)
+    most_s = max(
+        (each["samples"] / each["rate_hz"] for each in sensors.values() if each["rate_hz"]), default=0
+    )
+    for name, sensor in sensors.items():
+        if faults := _faults(sensor, most_s):
+            found.append(sentence(f"{sensor_title(name)}: {'; '.join(faults)}"))
+    if any(sensor["faults"].get("went_back") for sensor in sensors.values()):
         found.append("The figures count all the data, but the timeline cannot show the same time twice.")
-    if (method := summary["freezing"]["method"]) != "hybrid":
+    method = summary["freezing"]["method"]
+    if method not in ("learned", "hybrid"):
         found.append(
             f"Freezing was judged by “{method_name(method)}”, a published method kept for comparison."
         )
-    return (
-        found
-        + [sentence(note) for note in summary["input"]["notes"] if "not on a foot" in note]
-        + _walking(summary)
-    )
+    if method == "hybrid" and not summary["input"]["feet"]:
+        found.append(
+            f"“Hybrid” is for a sensor on the foot, and was given the {worn_words(lowest(sensors))}."
+        )
+    doubts = [note for note in summary["input"]["notes"] if "but was used as one" in note or DOUBT in note]
+    return found + [sentence(note) for note in doubts] + _walking(summary)
 
 
 def has_gyroscope(summary: dict[str, Any]) -> bool:
-    return not any("no gyroscope" in note for note in summary["input"]["notes"])
+    """Of the sensors that the timeline shows."""
+    sensors = sensors_of(summary)
+    return any(sensors[name]["gyroscope"] for name in lowest(sensors))
+
+
+def why_no_strides(summary: dict[str, Any]) -> str:
+    """Empty if the sensors could have given strides."""
+    feet = [sensor for name, sensor in sensors_of(summary).items() if name in summary["input"]["feet"]]
+    if not feet:
+        return "Strides are measured only by a sensor on the foot, so there are no gait figures."
+    if not any(foot["samples"] for foot in feet):
+        return ""
+    if not has_gyroscope(summary):
+        return "There is no gyroscope, so there are no strides, and freezing is judged by acceleration alone."
+    if all(foot["rate_hz"] < STRIDE_RATE_HZ for foot in feet):
+        return "The sampling is too slow for strides, which need 50 Hz."
+    return ""
 
 
 def _coverage(duration_s: float, known_s: float) -> list[str]:
@@ -70,16 +94,14 @@ def _faults(foot: dict[str, Any], most_s: float) -> list[str]:
         if faults.get(name, 0) >= NOTABLE_SHARE * samples
     ]
     if foot["rate_hz"] and (covered_s := samples / foot["rate_hz"]) < 0.9 * most_s:
-        found.append(f"it gave data for only {duration(covered_s)}, the other foot for {duration(most_s)}")
+        found.append(f"it gave data for only {duration(covered_s)}, another sensor for {duration(most_s)}")
     return found
 
 
 def _walking(summary: dict[str, Any]) -> list[str]:
     gait = summary["gait"]
-    if not has_gyroscope(summary):
-        return [
-            "There is no gyroscope, so there are no strides, and freezing is judged by acceleration alone."
-        ]
+    if reason := why_no_strides(summary):
+        return [reason]
     if not gait["strides"]:
         text = "No walking was found. If the person did walk, check that the sensors were on the feet."
         return [text] if summary["freezing"]["known_s"] else []

@@ -14,7 +14,7 @@ BLOCK_CHARACTERS = 1 << 19
 
 def read_blocks(path: Path, names: Sequence[str]) -> Iterator[Table]:
     """For files without free text. Empty cells become NaN; `foot` stays a word."""
-    dtype = np.dtype([(name, "U5" if name == "foot" else "f8") for name in names])
+    dtype = np.dtype([(name, "U11" if name == "foot" else "f8") for name in names])
     try:
         with path.open(encoding="utf-8-sig") as file:
             header = [name.strip('" \n') for name in file.readline().split(",")]

@@ -4,6 +4,10 @@ from collections import defaultdict
 from collections.abc import Iterable
 from dataclasses import dataclass
 
+import numpy as np
+
+from fog_ros.core.imu import Floats
+
 MOST_LISTED = 1000
 
 
@@ -12,10 +16,20 @@ class ListedEpisode:
     number: int
     start: str
     duration_s: float
-    detected_after_s: float
+    detected_after_s: float | None  # None if only hindsight found it
     kind: str
     place: str
     evidence: str
+
+
+def live_delays(spans: Floats, live: Floats) -> list[float | None]:
+    """From each onset until the live decision said frozen. `live` has rows of detection and end, in order."""
+    first = np.searchsorted(live[:, 1], spans[:, 0], "right")
+    said = np.append(live[:, 0], np.inf)[first]
+    return [
+        max(at - onset, 0.0) if at <= end else None
+        for at, (onset, end) in zip(said.tolist(), spans.tolist(), strict=True)
+    ]
 
 
 def breakdown(names_and_seconds: Iterable[tuple[str, float]]) -> list[tuple[str, int, float]]:

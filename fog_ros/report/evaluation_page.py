@@ -44,7 +44,12 @@ def write_evaluation_page(directory: Path) -> Path:
 def _freezing_page(evaluation: dict[str, Any]) -> bytes:
     methods = {name: result | result["pooled"] for name, result in evaluation["methods"].items()}
     subjects = list(dict.fromkeys(subject for result in methods.values() for subject in result["subjects"]))
-    plots = {name: _time_frozen(result["walks"]) for name, result in methods.items() if result["walks"]}
+    plots = {
+        method_name(name) + suffix: _time_frozen(figures["walks"])
+        for name, result in methods.items()
+        for suffix, figures in ((", in hindsight", result.get("hindsight")), ("", result))
+        if figures and figures["walks"]
+    }
     share_scale(list(plots.values()))
     curves = [
         {"name": method_name(name), "roc": result["roc"], "calibration": result["calibration"]}

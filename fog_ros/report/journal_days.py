@@ -22,7 +22,9 @@ class Day:
 
     date: date
     minutes: Table  # of MINUTE
-    episodes: list[Episode]
+    episodes: list[Episode]  # of hindsight; in minutes that have none, the live ones
+    live_episodes: list[Episode]
+    hindsight_minutes: int
     cues: int
     walking_ns: Stamps  # the minutes in which a stride began
     gait: dict[str, Any]  # as GaitSummary gives it
@@ -42,10 +44,12 @@ def read_days(
             together.add(foot, strides)
             starts.append(strides["start_ns"] // MINUTE_NS * MINUTE_NS)
         cues = sum(cue.active for cue in journal.cues(person, span))
-        minutes, episodes = journal.minutes(person, span), journal.episodes(person, span)
-        days.append(
-            Day(when, minutes, episodes, cues, np.unique(np.concatenate(starts)), gait.result(span[0]))
-        )
+        live, judged = journal.episodes(person, span), journal.minutes_with_hindsight(person, span)
+        episodes = journal.episodes(person, span, hindsight=True)
+        episodes += (each for each in live if each.onset_ns - each.onset_ns % MINUTE_NS not in judged)
+        episodes.sort(key=lambda each: each.onset_ns)
+        minutes, walking_ns = journal.minutes(person, span), np.unique(np.concatenate(starts))
+        days.append(Day(when, minutes, episodes, live, len(judged), cues, walking_ns, gait.result(span[0])))
     return days, together.result(_midnight_ns(first))
 
 
@@ -57,9 +61,9 @@ def length_s(episode: Episode) -> float:
     return (episode.end_ns - episode.onset_ns) / NS_PER_S
 
 
-def freezing_of(days: list[Day]) -> dict[str, Any]:
+def freezing_of(days: list[Day], live: bool = False) -> dict[str, Any]:
     """As in summary.json."""
-    lengths = [length_s(episode) for day in days for episode in day.episodes]
+    lengths = [length_s(episode) for day in days for episode in (day.live_episodes if live else day.episodes)]
     known_s = sum(float(day.minutes["known_s"].sum()) for day in days)
     return {
         "episodes": len(lengths),

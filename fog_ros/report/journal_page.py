@@ -10,7 +10,7 @@ from fog_ros.core.imu import NS_PER_S
 from fog_ros.core.person import Episode
 from fog_ros.journal.queries import JournalReader
 from fog_ros.report import wording
-from fog_ros.report.episode_table import ListedEpisode, episode_context
+from fog_ros.report.episode_table import ListedEpisode, episode_context, live_delays
 from fog_ros.report.gait_table import gait_rows, headline_means, stride_profiles
 from fog_ros.report.journal_days import (
     Day,
@@ -67,7 +67,10 @@ def journal_page(
         gait_rows=gait_rows(gait),
         means=headline_means(gait),
         before={"days": lead_in, **freezing_of(before), **headline_means(gait_before)},
-        episodes=episode_context([_listed(*entry, count > 1) for entry in enumerate(episodes, 1)]),
+        live=freezing_of(days, live=True) if any(day.hindsight_minutes for day in days) else None,
+        # Hindsight is seconds behind, so it may lack the last minute.
+        partly_live=any(np.count_nonzero(day.minutes["known_s"]) > day.hindsight_minutes + 1 for day in days),
+        episodes=episode_context(_listed(days)),
         cautions=_cautions(days),
     )
 
@@ -87,13 +90,18 @@ def _trend(day: Day) -> dict[str, Any]:
     }
 
 
-def _listed(number: int, episode: Episode, with_day: bool) -> ListedEpisode:
-    when = local_time(episode.onset_ns)
-    start = (f"{when:%a} " if with_day else "") + f"{when.hour}:{when:%M:%S}"
-    delay_s = (episode.detected_ns - episode.onset_ns) / NS_PER_S
-    return ListedEpisode(
-        number, start, length_s(episode), delay_s, episode.kind, episode.place, episode.evidence
-    )
+def _listed(days: list[Day]) -> list[ListedEpisode]:
+    episodes = [episode for day in days for episode in day.episodes]
+    live = [(each.detected_ns, each.end_ns) for day in days for each in day.live_episodes]
+    spans = [(each.onset_ns, each.end_ns) for each in episodes]
+    delays = live_delays(np.reshape(spans, (-1, 2)) / NS_PER_S, np.reshape(live, (-1, 2)) / NS_PER_S)
+    listed = []
+    for number, (episode, delay_s) in enumerate(zip(episodes, delays, strict=True), 1):
+        when = local_time(episode.onset_ns)
+        start = (f"{when:%a} " if len(days) > 1 else "") + f"{when.hour}:{when:%M:%S}"
+        words = episode.kind, episode.place, episode.evidence
+        listed.append(ListedEpisode(number, start, length_s(episode), delay_s, *words))
+    return listed
 
 
 def _places(episodes: list[Episode], home: Home) -> dict[str, Any]:

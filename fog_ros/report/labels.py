@@ -12,7 +12,7 @@ from fog_ros.recordings.reading import open_recording
 from fog_ros.recordings.recording import Labels, ReadOptions
 from fog_ros.report.page import drawing_from
 from fog_ros.report.recording_page import LabelledFreezes
-from fog_ros.results.reader import read_summary
+from fog_ros.results.reader import read_summary, sensors_of
 
 LABEL_COLUMN = "freeze_label"
 LARGEST_TABLE_BYTES = 20_000_000  # anything larger is a recording
@@ -24,7 +24,7 @@ def read_labels(path: Path, tier: str | None, directory: Path) -> LabelledFreeze
     with drawing_from(directory):
         summary = read_summary(directory)
         name, duration_s = str(summary["name"]), float(summary["duration_s"])
-        rate_hz = max(float(foot["rate_hz"]) for foot in summary["input"]["feet"].values())
+        rate_hz = max(float(sensor["rate_hz"]) for sensor in sensors_of(summary).values())
     if not path.is_file():
         raise InputError(f"{path}: no such file of labels")
     if options := _recording_options(path, rate_hz):

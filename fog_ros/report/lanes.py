@@ -10,6 +10,7 @@ from typing import Any
 import numpy as np
 
 from fog_ros.core.imu import BIN_NS, FEET, NS_PER_S, Floats
+from fog_ros.core.places import SENSORS
 from fog_ros.report.columns import read_blocks
 
 BIN_S = BIN_NS / NS_PER_S
@@ -38,20 +39,24 @@ FOOT_SIGNALS = {
 }
 
 
-def pack_lanes(directory: Path, duration_s: float, origin_ns: int, has_gyro: bool = True) -> dict[str, Any]:
+def pack_lanes(
+    directory: Path, duration_s: float, origin_ns: int, has_gyro: bool = True, has_hindsight: bool = False
+) -> dict[str, Any]:
     """At the resolution of the results, or as near to it as fits the page."""
     bins = math.ceil(duration_s / BIN_S) + 1
     grid = _Grid(-(origin_ns % BIN_NS) / NS_PER_S, bins, math.ceil(bins / MOST_STEPS))
-    for block in read_blocks(directory / "pfog.csv", ("time_s", "pfog")):
-        grid.add("pfog", Scale(1.0), block["time_s"], block["pfog"])
+    probabilities = ("pfog", "pfog_hindsight") if has_hindsight else ("pfog",)
+    for block in read_blocks(directory / "pfog.csv", ("time_s", *probabilities)):
+        for name in probabilities:
+            grid.add(name, Scale(1.0), block["time_s"], block[name])
     _add_strides(grid, directory / "strides.csv")
     signals = FOOT_SIGNALS if has_gyro else ("acceleration_m_s2",)
     if (path := directory / "timeline.csv").exists():
         for block in read_blocks(path, ("foot", "time_s", *signals)):
-            for foot in FEET:
-                rows = block[block["foot"] == foot]
+            for sensor in SENSORS:
+                rows = block[block["foot"] == sensor]
                 for name in signals:
-                    grid.add(f"{foot}.{name}", FOOT_SIGNALS[name], rows["time_s"], rows[name])
+                    grid.add(f"{sensor}.{name}", FOOT_SIGNALS[name], rows["time_s"], rows[name])
     while len(packed := grid.compressed()) > MOST_BYTES:
         grid.halve()
     return {

@@ -8,14 +8,15 @@ from typing import Any
 import numpy as np
 
 from fog_ros.core.imu import Floats, Table
+from fog_ros.core.places import lowest
 from fog_ros.report import wording
-from fog_ros.report.cautions import cautions, has_gyroscope
-from fog_ros.report.episode_table import ListedEpisode, episode_context
+from fog_ros.report.cautions import cautions, has_gyroscope, why_no_strides
+from fog_ros.report.episode_table import ListedEpisode, episode_context, live_delays
 from fog_ros.report.gait_table import gait_rows, headline_means, stride_profiles
 from fog_ros.report.lanes import pack_lanes
 from fog_ros.report.page import drawing_from, render, save
 from fog_ros.report.route import route
-from fog_ros.results.reader import read_summary, read_table
+from fog_ros.results.reader import read_hindsight, read_summary, read_table, sensors_of
 from fog_ros.settings.config import Config
 
 LONG_S = 600.0  # from here on, times are written as on a clock
@@ -32,14 +33,19 @@ class LabelledFreezes:
 
 def write_report(directory: Path, labels: LabelledFreezes | None = None) -> Path:
     summary = read_summary(directory)
-    episodes, cues = read_table(directory / "episodes.csv"), read_table(directory / "cues.csv")
+    live, cues = read_table(directory / "episodes.csv"), read_table(directory / "cues.csv")
+    hindsight = read_hindsight(directory, summary)
+    episodes = live if hindsight is None else hindsight
     with drawing_from(directory):
         gait, axis, has_gyro = summary["gait"], _time_axis(summary), has_gyroscope(summary)
-        spans = np.column_stack([episodes["onset_s"], episodes["end_s"]])
+        spans = _columns(episodes, "onset_s", "end_s")
         data = {
             "axis": axis,
-            "lanes": pack_lanes(directory, summary["duration_s"], summary["origin_ns"], has_gyro),
+            "lanes": pack_lanes(
+                directory, summary["duration_s"], summary["origin_ns"], has_gyro, hindsight is not None
+            ),
             "episodes": spans.round(2).tolist(),
+            "live": None if hindsight is None else _columns(live, "detected_s", "end_s").round(2).tolist(),
             "cues": _cue_spans(cues, summary["duration_s"]),
             "labels": labels and labels.frozen_s.round(2).tolist(),
             "unscored": labels.unscored_s.round(2).tolist() if labels else [],
@@ -52,10 +58,12 @@ def write_report(directory: Path, labels: LabelledFreezes | None = None) -> Path
             data,
             summary=summary,
             drawn=data,
-            has_gyro=has_gyro,
+            sensors=sensors_of(summary),
+            drawn_sensors=lowest(sensors_of(summary)),
+            has_strides=not why_no_strides(summary),
             started=summary["started"] and datetime.fromisoformat(summary["started"]),
             cautions=cautions(summary),
-            episodes=episode_context(_listed(episodes, axis)),
+            episodes=episode_context(_listed(episodes, live, axis)),
             gait_rows=gait_rows(gait),
             means=headline_means(gait),
             labels=labels and _compare(labels, spans),
@@ -73,17 +81,24 @@ def _time_axis(summary: dict[str, Any]) -> dict[str, Any]:
     return {"duration_s": summary["duration_s"], "clock": long, "midnight_s": midnight_s}
 
 
-def _listed(episodes: Table, axis: dict[str, Any]) -> list[ListedEpisode]:
+def _columns(table: Table, *names: str) -> Floats:
+    return np.column_stack([table[name] for name in names])
+
+
+def _listed(episodes: Table, live: Table, axis: dict[str, Any]) -> list[ListedEpisode]:
     def start(seconds: float) -> str:
         if axis["midnight_s"] is None:
             return wording.clock(seconds) if axis["clock"] else wording.number(seconds, 1, "s")
         days, of_day = divmod(axis["midnight_s"] + seconds, wording.DAY_S)
         return wording.clock(of_day) + (f" day {days + 1:.0f}" if days else "")
 
-    rows = episodes[["onset_s", "end_s", "detected_s", "kind", "place", "evidence"]].tolist()
+    delays = live_delays(_columns(episodes, "onset_s", "end_s"), _columns(live, "detected_s", "end_s"))
+    if episodes is live:
+        delays = (live["detected_s"] - live["onset_s"]).tolist()
+    rows = episodes[["onset_s", "end_s", "kind", "place", "evidence"]].tolist()
     return [
-        ListedEpisode(index + 1, start(onset), end - onset, detected - onset, *words)
-        for index, (onset, end, detected, *words) in enumerate(rows)
+        ListedEpisode(index + 1, start(onset), end - onset, delays[index], *words)
+        for index, (onset, end, *words) in enumerate(rows)
     ]
 
 

@@ -4,10 +4,13 @@ import math
 from collections.abc import Callable
 from datetime import date
 
+from fog_ros.core.places import sensor_title, worn_words
+
 MISSING = "–"
 NBSP = "\u00a0"
 DAY_S = 86_400
 METHOD_NAMES = {
+    "learned": "Learned",
     "hybrid": "Hybrid",
     "pfog": "pFOG",
     "pfog-afs": "pFOG-AFS",
@@ -77,5 +80,16 @@ def sentence(text: str) -> str:
 
 FILTERS: dict[str, Callable[..., str]] = {
     function.__name__: function
-    for function in (number, percent, share, duration, count, times, day, method_name)
+    for function in (
+        number,
+        percent,
+        share,
+        duration,
+        count,
+        times,
+        day,
+        method_name,
+        sensor_title,
+        worn_words,
+    )
 }

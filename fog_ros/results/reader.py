@@ -24,12 +24,27 @@ class Results:
     pfog: np.recarray
     trajectory: np.recarray
     cues: np.recarray
+    episodes_hindsight: np.recarray | None = None  # None if the method or the release had no hindsight
 
 
 def load_results(directory: Path | str) -> Results:
     """The results that `fog-ros analyze` or `replay` wrote to a folder."""
     folder, names = Path(directory), ("episodes", "strides", "pfog", "trajectory", "cues")
-    return Results(read_summary(folder), *(read_table(folder / f"{name}.csv") for name in names))
+    summary = read_summary(folder)
+    episodes, strides, pfog, trajectory, cues = (read_table(folder / f"{name}.csv") for name in names)
+    return Results(summary, episodes, strides, pfog, trajectory, cues, read_hindsight(folder, summary))
+
+
+def read_hindsight(directory: Path, summary: dict[str, Any]) -> np.recarray | None:
+    has_hindsight = isinstance(summary.get("freezing"), dict) and summary["freezing"].get("hindsight")
+    return read_table(directory / "episodes_hindsight.csv") if has_hindsight else None
+
+
+def sensors_of(summary: dict[str, Any]) -> dict[str, dict[str, Any]]:
+    """What a summary says of each sensor, also one from when there were only feet."""
+    has_gyro = not any("no gyroscope" in note for note in summary["input"]["notes"])
+    sensors = summary["input"].get("sensors", summary["input"]["feet"])
+    return {name: {"gyroscope": has_gyro} | sensor for name, sensor in sensors.items()}
 
 
 def read_summary(directory: Path) -> dict[str, Any]:

@@ -7,9 +7,10 @@ from typing import Any
 import numpy as np
 
 from fog_ros import __version__
-from fog_ros.core.foot import GaitBatch
-from fog_ros.core.imu import BIN_NS, NS_PER_S
-from fog_ros.core.person import FROZEN, UNKNOWN, StateBatch
+from fog_ros.core.foot import GaitBatch, SensorBatch, samples_of
+from fog_ros.core.imu import BIN_NS, NS_PER_S, Table
+from fog_ros.core.person import UNKNOWN, Episode, StateBatch
+from fog_ros.core.places import SENSORS
 from fog_ros.core.provenance import CleaningReport, Source
 from fog_ros.gait.summary import GaitSummary
 from fog_ros.settings.config import Config
@@ -18,38 +19,75 @@ FORMAT_VERSION = 1
 BIN_S = BIN_NS / NS_PER_S
 
 
+class _Totals:
+    """Of one decision: the live one, or hindsight."""
+
+    def __init__(self) -> None:
+        self.known_bins = self._frozen_ns = self._longest_ns = 0
+        self._kinds: Counter[str] = Counter()
+
+    def add(self, rows: Table, episodes: Iterable[Episode]) -> None:
+        self.known_bins += int(np.count_nonzero(rows["state"] != UNKNOWN))
+        for episode in episodes:
+            self._kinds[episode.kind] += 1
+            self._frozen_ns += episode.end_ns - episode.onset_ns
+            self._longest_ns = max(self._longest_ns, episode.end_ns - episode.onset_ns)
+
+    def result(self) -> dict[str, Any]:
+        known_s, frozen_s = self.known_bins * BIN_S, self._frozen_ns / NS_PER_S
+        return {
+            "episodes": self._kinds.total(),
+            "kinds": dict(sorted(self._kinds.items())),
+            "frozen_s": round(frozen_s, 3),
+            "longest_s": round(self._longest_ns / NS_PER_S, 3),
+            "known_s": round(known_s, 1),
+            "percent_time_frozen": round(min(100, 100 * frozen_s / known_s), 2) if known_s else None,
+        }
+
+
 class Summary:
     def __init__(self) -> None:
         self._gait = GaitSummary()
         self._samples: Counter[str] = Counter()
         self._rates: dict[str, float] = {}
-        self._latest_ns = 0
-        self._states = np.zeros(FROZEN + 1, np.int64)
-        self._kinds: Counter[str] = Counter()
-        self._frozen_ns = self._longest_ns = self._cues = 0
+        self._with_gyro: set[str] = set()
+        self._latest_ns = self._cues = 0
+        self._live, self._hindsight = _Totals(), _Totals()
+        self._doubts: set[str] = set()
+        self._heard: set[str] = set()  # the sensors that had a say in the decision
 
-    def add_gait(self, foot: str, batch: GaitBatch) -> None:
-        if len(batch.imu):
-            self._samples[foot] += len(batch.imu)
-            self._rates[foot] = batch.imu.rate_hz
-            self._latest_ns = max(self._latest_ns, int(batch.imu.stamp_ns[-1]))
-        if len(batch.strides):
-            self._gait.add(foot, batch.strides)
+    def add_sensor(self, sensor: str, batch: SensorBatch) -> None:
+        if len(imu := samples_of(batch)):
+            self._samples[sensor] += len(imu)
+            self._rates[sensor] = imu.rate_hz
+            self._with_gyro |= {sensor} if imu.has_gyro else set()
+            self._latest_ns = max(self._latest_ns, int(imu.stamp_ns[-1]))
+        if isinstance(batch, GaitBatch) and len(batch.strides):
+            self._gait.add(sensor, batch.strides)
 
     def add_states(self, batch: StateBatch) -> None:
-        self._states += np.bincount(batch.rows["state"], minlength=len(self._states))
+        self._live.add(batch.rows, batch.episodes)
+        self._hindsight.add(batch.hindsight.rows, batch.hindsight.episodes)
         self._cues += sum(cue.active for cue in batch.cues)
-        for episode in batch.episodes:
-            self._kinds[episode.kind] += 1
-            self._frozen_ns += episode.end_ns - episode.onset_ns
-            self._longest_ns = max(self._longest_ns, episode.end_ns - episode.onset_ns)
+        self._heard.update(sensor for sensor in SENSORS if not np.isnan(batch.hindsight.rows[sensor]).all())
+        self._doubts.update(batch.notes)
 
     def result(
         self, source: Source, cleaning: Iterable[CleaningReport], config: Config, complete: bool
     ) -> dict[str, Any]:
         reports = {report.sensor: report for report in cleaning}
-        known_s = float(self._states.sum() - self._states[UNKNOWN]) * BIN_S
-        frozen_s = self._frozen_ns / NS_PER_S
+        sensors = {
+            sensor: {
+                "samples": self._samples[sensor],
+                "rate_hz": round(self._rates.get(sensor, 0.0), 3),
+                "faults": reports[sensor].faults if sensor in reports else {},
+                "gyroscope": sensor in self._with_gyro,
+            }
+            for sensor in source.sensors
+        }
+        repairs = [
+            f"{sensor}: {note}" for sensor in sensors if sensor in reports for note in reports[sensor].notes
+        ]
         return {
             "format": "fog_ros summary",
             "format_version": FORMAT_VERSION,
@@ -62,33 +100,16 @@ class Summary:
             "duration_s": round(max(0, self._latest_ns - source.origin_ns) / NS_PER_S, 3),
             "freezing": {
                 "method": config.freezing.method,
-                "episodes": self._kinds.total(),
-                "kinds": dict(sorted(self._kinds.items())),
-                "frozen_s": round(frozen_s, 3),
-                "longest_s": round(self._longest_ns / NS_PER_S, 3),
-                "known_s": round(known_s, 1),
-                "percent_time_frozen": round(min(100, 100 * frozen_s / known_s), 2) if known_s else None,
+                **self._live.result(),
                 "cues": self._cues,
+                "sensors": [sensor for sensor in SENSORS if sensor in self._heard],
+                "hindsight": self._hindsight.result() if self._hindsight.known_bins else None,
             },
             "gait": self._gait.result(source.origin_ns),
             "input": {
-                "feet": {
-                    foot: {
-                        "samples": self._samples[foot],
-                        "rate_hz": round(self._rates.get(foot, 0.0), 3),
-                        "faults": reports[foot].faults if foot in reports else {},
-                    }
-                    for foot in source.feet
-                },
-                "notes": [
-                    *source.notes,
-                    *(
-                        f"{foot}: {note}"
-                        for foot in source.feet
-                        if foot in reports
-                        for note in reports[foot].notes
-                    ),
-                ],
+                "feet": {foot: sensors[foot] for foot in source.feet},
+                "sensors": sensors,
+                "notes": [*source.notes, *repairs, *sorted(self._doubts)],
             },
             "settings": config.model_dump(mode="json"),
         }

@@ -1,14 +1,16 @@
 """Writes the result files. `analyze` and the result_writer node both go through here."""
 
 import json
+from collections.abc import Iterable
 from pathlib import Path
 from typing import Any
 
 import numpy as np
 
-from fog_ros.core.foot import STRIDE_KINDS, GaitBatch
-from fog_ros.core.imu import NS_PER_S, Table
-from fog_ros.core.person import FROZEN, UNKNOWN, StateBatch
+from fog_ros.core.foot import STRIDE_KINDS, GaitBatch, SensorBatch, samples_of
+from fog_ros.core.imu import NS_PER_S, Floats, Table
+from fog_ros.core.person import FREEZING_ROW, FROZEN, STATE_ROW, UNKNOWN, Episode, StateBatch
+from fog_ros.core.places import lowest
 from fog_ros.core.provenance import CleaningReport, Source
 from fog_ros.results import timeline
 from fog_ros.results.csv_file import TEXT, CsvFile, FeetCsvFile
@@ -46,6 +48,13 @@ EPISODE_COLUMNS = {
     "x_m": "%.2f",
     "y_m": "%.2f",
 }
+PFOG_COLUMNS = {
+    "time_s": SECONDS,
+    "pfog": "%.5f",
+    "frozen": "%.0f",
+    "pfog_hindsight": "%.5f",
+    "frozen_hindsight": "%.0f",
+}
 POSE_COLUMNS = {"time_s": SECONDS, "x_m": "%.3f", "y_m": "%.3f", "heading_deg": "%.1f"}
 # Not every run writes these, and one left by an earlier run would pass for this run's.
 OPTIONAL_FILES = ("summary.json", "report.html", "timeline.csv", "pose.csv")
@@ -60,8 +69,10 @@ class ResultWriter:
         self._directory, self._config = directory, config
         self._summary = Summary()
         self._files: list[CsvFile] = []
-        self._pfog = self._open(CsvFile, "pfog.csv", {"time_s": SECONDS, "pfog": "%.5f", "frozen": "%.0f"})
+        self._pfog = self._open(CsvFile, "pfog.csv", PFOG_COLUMNS)
+        self._awaiting_hindsight = np.empty(0, STATE_ROW)
         self._episodes = self._open(CsvFile, "episodes.csv", EPISODE_COLUMNS)
+        self._hindsight_episodes = self._open(CsvFile, "episodes_hindsight.csv", EPISODE_COLUMNS)
         self._cues = self._open(
             CsvFile, "cues.csv", {"time_s": SECONDS, "active": FLAG, "tempo_bpm": "%.1f", "reason": TEXT}
         )
@@ -75,32 +86,30 @@ class ResultWriter:
         self._trajectory = self._open(
             FeetCsvFile, "trajectory.csv", {"time_s": SECONDS, "x_m": METRES, "y_m": METRES, "z_m": METRES}
         )
-        self._timelines = {foot: timeline.Timeline() for foot in source.feet if with_timeline}
+        self._timelines = {sensor: timeline.Timeline() for sensor in lowest(source.sensors) if with_timeline}
         if with_timeline:
             self._timeline = self._open(FeetCsvFile, "timeline.csv", {"time_s": "%.3f", **timeline.COLUMNS})
         self._poses: CsvFile | None = None
 
-    def add_gait(self, foot: str, batch: GaitBatch) -> None:
-        self._summary.add_gait(foot, batch)
-        if len(batch.strides):
-            self._add_strides(foot, batch.strides)
-        if len(stances := batch.stances):
-            self._trajectory.add_foot(foot, self._seconds(stances["stamp_ns"]), *stances["position_m"].T)
-        if foot in self._timelines and len(batch.imu):
-            stamps, values = self._timelines[foot].process(batch)
-            self._timeline.add_foot(foot, self._seconds(stamps), *values)
+    def add_sensor(self, sensor: str, batch: SensorBatch) -> None:
+        self._summary.add_sensor(sensor, batch)
+        if isinstance(batch, GaitBatch):
+            if len(batch.strides):
+                self._add_strides(sensor, batch.strides)
+            if len(stances := batch.stances):
+                self._trajectory.add_foot(
+                    sensor, self._seconds(stances["stamp_ns"]), *stances["position_m"].T
+                )
+        if sensor in self._timelines and len(samples_of(batch)):
+            stamps, values = self._timelines[sensor].process(batch)
+            self._timeline.add_foot(sensor, self._seconds(stamps), *values)
 
     def add_states(self, batch: StateBatch) -> None:
         self._summary.add_states(batch)
-        rows = batch.rows
-        frozen = np.where(rows["state"] == UNKNOWN, np.nan, rows["state"] == FROZEN)
-        self._pfog.add(self._seconds(rows["stamp_ns"]), rows["probability"], frozen)
-        for each in batch.episodes:
-            onset, end, detected = map(self._seconds, (each.onset_ns, each.end_ns, each.detected_ns))
-            words = (each.kind, each.evidence, each.place)
-            self._episodes.add_free_text(
-                (onset, end, detected, end - onset, each.peak_probability, *words, each.x_m, each.y_m)
-            )
+        self._awaiting_hindsight = np.concatenate([self._awaiting_hindsight, batch.rows])
+        self._add_bins(batch.hindsight.rows)
+        self._add_episodes(self._episodes, batch.episodes)
+        self._add_episodes(self._hindsight_episodes, batch.hindsight.episodes)
         for cue in batch.cues:
             self._cues.add_free_text((self._seconds(cue.stamp_ns), cue.active, cue.tempo_bpm, cue.reason))
 
@@ -110,6 +119,9 @@ class ResultWriter:
 
     def close(self, complete: bool, home: Home | None = None) -> None:
         """`complete` is false where the run was cut short."""
+        unjudged = np.zeros(len(self._awaiting_hindsight), FREEZING_ROW)
+        unjudged["state"], unjudged["probability"] = UNKNOWN, np.nan
+        self._add_bins(unjudged)
         for file in self._files:
             file.close()
         summary = self._summary.result(self.source, self.cleaning, self._config, complete)
@@ -117,6 +129,19 @@ class ResultWriter:
             summary["home"] = home.model_dump(mode="json")
         text = json.dumps(summary, indent=1, allow_nan=False)
         (self._directory / "summary.json").write_text(text + "\n", encoding="utf-8")
+
+    def _add_bins(self, hindsight: Table) -> None:
+        live, self._awaiting_hindsight = np.split(self._awaiting_hindsight, [len(hindsight)])
+        columns = (column for rows in (live, hindsight) for column in (rows["probability"], _frozen(rows)))
+        self._pfog.add(self._seconds(live["stamp_ns"]), *columns)
+
+    def _add_episodes(self, file: CsvFile, episodes: Iterable[Episode]) -> None:
+        for each in episodes:
+            onset, end, detected = map(self._seconds, (each.onset_ns, each.end_ns, each.detected_ns))
+            words = (each.kind, each.evidence, each.place)
+            file.add_free_text(
+                (onset, end, detected, end - onset, each.peak_probability, *words, each.x_m, each.y_m)
+            )
 
     def _add_strides(self, foot: str, strides: Table) -> None:
         self._strides.add_foot(
@@ -133,3 +158,7 @@ class ResultWriter:
 
     def _seconds(self, stamp_ns: Any) -> Any:
         return (stamp_ns - self.source.origin_ns) / NS_PER_S
+
+
+def _frozen(rows: Table) -> Floats:
+    return np.where(rows["state"] == UNKNOWN, np.nan, rows["state"] == FROZEN)

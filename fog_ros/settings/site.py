@@ -36,8 +36,8 @@ class Sensor(Settings):
 
 
 class Person(Settings):
-    sensors: dict[Literal["left", "right", "waist"], Sensor] = Field(
-        description="The IMUs that this person wears: left, right or both, and optionally waist."
+    sensors: dict[Literal["left", "right", "left_ankle", "right_ankle", "waist"], Sensor] = Field(
+        description="The IMUs worn: any of left and right (the feet), left_ankle, right_ankle and waist."
     )
     settings: Config = Field(
         default_factory=Config, description="This person's changes to the site's settings."
@@ -53,9 +53,9 @@ class Person(Settings):
         return [foot for foot in ("left", "right") if foot in self.sensors]
 
     @model_validator(mode="after")
-    def _has_a_foot(self) -> "Person":
-        if not self.feet:
-            raise ValueError("'sensors' needs left, right or both")
+    def _has_a_sensor(self) -> "Person":
+        if not self.sensors:
+            raise ValueError("'sensors' needs one of left, right, left_ankle, right_ankle and waist")
         return self
 
 

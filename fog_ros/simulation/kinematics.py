@@ -1,18 +1,19 @@
 """Where the feet and the body are at any time. Frames have x forward, y left and z up."""
 
-from collections.abc import Sequence
+from collections.abc import Mapping, Sequence
 from dataclasses import dataclass
 
 import numpy as np
 from scipy.interpolate import CubicHermiteSpline, PchipInterpolator
 
-from fog_ros.core.imu import Floats
-from fog_ros.simulation.moves import LANDING, PUSH_OFF, BodyKey, Move
+from fog_ros.core.imu import FEET, Floats
+from fog_ros.simulation.moves import LANDING, PUSH_OFF, BodyKey, Interval, Move
 
 # Along the sole, from the point below the sensor.
 TOE_M, HEEL_M = 0.11, -0.12
 SENSOR_HEIGHT_M = 0.06
 WAIST_HEIGHT_M, SEAT_DROP_M = 0.98, 0.4
+FADE_S = 0.3
 RING_HZ, RING_DECAY_S = 32.0, 0.014
 
 
@@ -118,3 +119,21 @@ def waist_poses(keys: Sequence[BodyKey], time_s: Floats) -> Poses:
     lean = 0.5 * np.sin(np.pi * body.seated) ** 2 - 0.2 * body.seated + 0.02 * size * np.sin(2 * phase)
     twist = -0.07 * size * np.cos(phase)
     return Poses(position, np.column_stack([0.05 * size * np.sin(phase), lean, body.heading + twist]))
+
+
+def shaken(
+    waist: Poses, moves: Mapping[str, Sequence[Move]], freezes: Sequence[Interval], time_s: Floats
+) -> Poses:
+    """In a freeze the knees take up little of what the feet do, so each lift of a heel jolts the pelvis."""
+    within = np.zeros(len(time_s))
+    for freeze in freezes:
+        inside_s = np.minimum(time_s - freeze.start_s, freeze.end_s - time_s)
+        within += np.sin(np.pi / 2 * np.clip(inside_s / FADE_S, 0, 1)) ** 2
+    if not within.any():
+        return waist
+    left, right = (within * foot_poses(moves[foot], time_s).angles[:, 1] for foot in FEET)
+    zero = np.zeros(len(time_s))
+    jolt = np.column_stack([0.008 * (left + right), 0.014 * (right - left), 0.008 * (left + right)])
+    heading = np.column_stack([zero, zero, waist.angles[:, 2]])
+    tilt = np.column_stack([0.08 * (left - right), zero, 0.1 * (right - left)])
+    return Poses(waist.position + rotate(jolt, heading), waist.angles + tilt)

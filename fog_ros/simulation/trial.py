@@ -7,7 +7,7 @@ from functools import partial
 import numpy as np
 
 from fog_ros.core.imu import FEET, NS_PER_S, Floats, ImuBatch, Mask, RawImu, Table
-from fog_ros.simulation.kinematics import BodyStates, body_states, foot_poses, waist_poses
+from fog_ros.simulation.kinematics import BodyStates, Poses, body_states, foot_poses, shaken, waist_poses
 from fog_ros.simulation.moves import LANDING, PUSH_OFF, Interval, Move
 from fog_ros.simulation.script import Script
 from fog_ros.simulation.sensors import Sensor, Signals, measure
@@ -91,10 +91,14 @@ def simulate(
     signals = {}
     for name, sensor in sensors.items():
         waist = name == "waist"
-        poses_at = partial(waist_poses, script.body) if waist else partial(foot_poses, script.moves[name])
+        poses_at = partial(_waist_poses, script) if waist else partial(foot_poses, script.moves[name])
         rng = np.random.default_rng([seed, SENSORS.index(name)])
         signals[name] = measure(poses_at, count, rate_hz, sensor, rng, magnetometer=waist)
     return Trial(script, rate_hz, np.arange(count) / rate_hz, signals)
+
+
+def _waist_poses(script: Script, time_s: Floats) -> Poses:
+    return shaken(waist_poses(script.body, time_s), script.moves, script.freezes, time_s)
 
 
 def _during(intervals: Sequence[Interval], time_s: Floats) -> Mask:

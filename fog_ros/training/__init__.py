@@ -1,1 +1,1 @@
-"""Fitting: freezing models, a person's thresholds, stride templates and the heading network."""
+"""Fitting: freezing models, a person's thresholds, and the heading network."""

@@ -11,7 +11,6 @@ import numpy as np
 
 from fog_ros.core.imu import BIN_END
 from fog_ros.evaluation.labelled.walks import Walk, reduce_to_bins
-from fog_ros.pipeline import FootChain
 from fog_ros.settings.config import Config
 from fog_ros.simulation.script import FREEZE_KINDS, Script
 from fog_ros.simulation.sensors import Sensor
@@ -25,11 +24,13 @@ RATES_HZ = (60.0, 100.0, 128.0)
 FOOT = "right"
 
 
-def everyday_walks(config: Config, walkers: int = WALKERS) -> list[Walk]:
+def everyday_walks(config: Config, walkers: int = WALKERS, as_feet: bool = True) -> list[Walk]:
     walks = []
-    for trial in everyday_trials(walkers):
+    for number, trial in enumerate(everyday_trials(walkers)):
         imu = trial.batch(FOOT)
-        walk = reduce_to_bins("simulated", "", (FOOT,), [(FOOT, FootChain(config).process(imu))])
+        walk = reduce_to_bins(
+            "simulated", f"simulated {number}", [(FOOT, imu)], config, () if as_feet else None
+        )
         walks.append(replace(walk, frozen=trial.freeze_label[imu.flags & BIN_END > 0].astype(bool)))
     return walks
 

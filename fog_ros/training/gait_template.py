@@ -5,10 +5,9 @@ from collections.abc import Sequence
 import numpy as np
 
 from fog_ros.core.errors import InputError
-from fog_ros.core.imu import Floats
-from fog_ros.evaluation.gait.segments import SegmentedWalk, segmented_walks
+from fog_ros.evaluation.gait.segments import SegmentedWalk, resampled, segmented_walks
 from fog_ros.gait.template import Template
-from fog_ros.gait.wavelet import POINTS, sparse_coefficients
+from fog_ros.gait.wavelet import sparse_coefficients
 from fog_ros.simulation.script import Script
 from fog_ros.simulation.sensors import Sensor
 from fog_ros.simulation.stepping import Gait
@@ -26,11 +25,6 @@ def simulated_walks() -> list[SegmentedWalk]:
     ]
     trials = [simulate(script, sensors={"right": Sensor.ideal()}) for script in scripts]
     return [walk for trial in trials for walk in segmented_walks([trial.batch("right")])]
-
-
-def resampled(values: Floats, points: int = POINTS) -> Floats:
-    """Equation (6.10)."""
-    return np.interp(np.linspace(0, len(values) - 1, points), np.arange(len(values)), values)
 
 
 def make_template(walks: Sequence[SegmentedWalk], rmse_threshold: float) -> tuple[Template, int]:

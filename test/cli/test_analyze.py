@@ -8,7 +8,7 @@ from fog_ros import load_results
 from fog_ros.cli.main import main
 from shared_data import shared
 
-METHODS = ("hybrid", "pfog", "pfog-afs", "pfog-wa", "freeze-index")
+METHODS = ("learned", "hybrid", "pfog", "pfog-afs", "pfog-wa", "freeze-index")
 COLUMNS = {
     "pfog.csv": "time_s,pfog,frozen",
     "episodes.csv": "onset_s,end_s,detected_s",
@@ -98,11 +98,12 @@ def test_every_real_walk_runs_without_nan_or_divergence(tmp_path, method):
         assert np.hypot(results.trajectory.x_m, results.trajectory.y_m).max() < 30, results.summary["name"]
 
 
-def test_without_a_gyroscope_the_freeze_index_is_used_unless_another_is_asked_for(tmp_path, capsys):
+def test_without_a_gyroscope_the_default_runs_and_hybrid_is_refused(tmp_path, capsys):
     ankle = shared("daphnet/S01R02.txt.gz")
     assert analyze(ankle, "--out", tmp_path / "plain") == 0
     summary = load_results(tmp_path / "plain").summary
-    assert summary["freezing"]["method"] == "freeze-index"
-    assert "freeze-index" in " ".join(summary["input"]["notes"])
+    assert summary["freezing"]["method"] == "learned"
+    assert summary["freezing"]["sensors"] == ["right_ankle", "waist"]
+    assert "no gyroscope" in " ".join(summary["input"]["notes"])
     assert analyze(ankle, "--out", tmp_path / "asked", "--method", "hybrid") == 2
     assert "gyroscope" in capsys.readouterr().err

@@ -42,24 +42,29 @@ def test_the_shipped_model_is_never_scored_on_its_own_patients(tmp_path, capsys)
     renamed = shutil.copy(walks("s7_v0_w02*")[0], tmp_path / "other.csv.gz")
     assert command("evaluate", tmp_path / "a", renamed, "--method", "hybrid") == 2
     assert "fitted on this subject" in capsys.readouterr().err
-    assert "hybrid" not in evaluate(tmp_path / "b", renamed)["methods"]
+    methods = evaluate(tmp_path / "b", renamed)["methods"]
+    assert "hybrid" not in methods
+    assert "fit that left them out" in methods["learned"]["protocol"]
 
 
 def test_the_freeze_index_runs_on_ankle_accelerometers(tmp_path):
     methods = evaluate(tmp_path, shared("daphnet"))["methods"]
-    assert list(methods) == ["freeze-index"]
+    assert list(methods) == ["learned", "freeze-index"]
     pooled = methods["freeze-index"]["pooled"]
     assert pooled["scored_s"] == pytest.approx(900, abs=2)
     assert pooled["sensitivity"] > 0.7
     assert pooled["specificity"] > 0.8
 
 
-def test_evaluate_says_what_analyze_says_and_takes_its_episodes_as_labels(tmp_path):
+@pytest.mark.parametrize("method", ["learned", "hybrid"])
+def test_evaluate_says_what_analyze_says_and_takes_its_episodes_as_labels(tmp_path, method):
     assert main(["simulate", "demo", "--out", str(tmp_path / "trial")]) == 0
     trial, episodes = tmp_path / "trial" / "simulated.csv", tmp_path / "analysis" / "episodes.csv"
-    assert main(["analyze", str(trial), "--out", str(episodes.parent), "--no-report"]) == 0
-    evaluation = evaluate(tmp_path / "out", trial, "--labels", episodes, "--method", "hybrid")
-    pooled = evaluation["methods"]["hybrid"]["pooled"]
+    assert (
+        main(["analyze", str(trial), "--out", str(episodes.parent), "--no-report", "--method", method]) == 0
+    )
+    evaluation = evaluate(tmp_path / "out", trial, "--labels", episodes, "--method", method)
+    pooled = evaluation["methods"][method]["pooled"]
     frozen = sum(row["frozen"] == "1" for row in csv.DictReader((episodes.parent / "pfog.csv").open()))
     assert evaluation["simulated"]
     assert pooled["segment_f1"] == 1.0
@@ -74,21 +79,35 @@ def test_one_bad_file_does_not_stop_the_rest(tmp_path):
     assert len(evaluation["methods"]["pfog"]["walks"]) == 1
 
 
-def test_a_model_is_trained_then_tuned_to_a_new_patient(tmp_path):
-    assert command("train", tmp_path / "model", *walks("s[14]_v24_w0[12]*")) == 0
+@pytest.mark.parametrize("method", ["learned", "hybrid"])
+def test_a_model_is_trained_then_tuned_to_a_new_patient(tmp_path, method):
+    words = "--method", method, "--place", "foot"
+    assert command("train", tmp_path / "model", *walks("s[14]_v24_w0[12]*"), *words) == 0
     model = f"freezing.model_file={tmp_path / 'model' / 'model.json'}"
     assert command("tune", tmp_path / "tuned", *walks("s7_v[46]*"), "--set", model) == 0
     tuning = json.loads((tmp_path / "tuned" / "tuning.json").read_text())
     settings = load_config(tmp_path / "tuned" / "tuned.yaml").freezing
     assert settings.threshold == tuning["settings"]["freezing.threshold"]
     assert model.endswith(settings.model_file)
+    assert settings.method == method
     assert tuning["scores"]["tuned"]["pooled"]["auroc"] > 0.6
 
 
 def test_tune_gives_no_scores_for_a_patient_whom_the_model_has_seen(tmp_path, capsys):
-    assert command("tune", tmp_path, *walks("s7_v6*")) == 0
+    assert command("tune", tmp_path, *walks("s7_v6*"), "--method", "hybrid") == 0
     assert json.loads((tmp_path / "tuning.json").read_text())["scores"] == {}
     assert "No scores" in capsys.readouterr().out
+
+
+def test_tune_takes_the_shipped_fit_that_left_the_patient_out(tmp_path):
+    assert command("tune", tmp_path / "tuned", *walks("s7_v6*")) == 0
+    untuned = json.loads((tmp_path / "tuned" / "tuning.json").read_text())["scores"]["untuned"]
+    scored = evaluate(tmp_path / "a", *walks("s7_v6*"), "--method", "learned")["methods"]["learned"]
+    assert untuned["pooled"] == scored["pooled"]
+    words = "--method", "learned", "--config", tmp_path / "tuned" / "tuned.yaml"
+    tuned = evaluate(tmp_path / "b", *walks("s7_v6*"), *words)["methods"]["learned"]
+    assert "fitted on none" in tuned["protocol"]
+    assert tuned["pooled"]["auroc"] == scored["pooled"]["auroc"]
 
 
 def test_tune_fits_a_published_method_for_one_person_only(tmp_path, capsys):

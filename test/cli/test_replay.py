@@ -111,3 +111,21 @@ def test_input_that_a_node_refuses_ends_the_replay_with_its_message(tmp_path):
     )
     assert "gravity" in done.stderr
     assert len(done.stderr.splitlines()) == 1
+
+
+@pytest.mark.parametrize(
+    "walk",
+    [
+        "oday2022/s7_v6_w02.csv.gz",
+        "ribeiro2022/r16_1.csv.gz",
+        "tdcsfog/t13abfd_003f117e14_on.csv.gz",
+        "daphnet_runs/d03_r02_1.csv.gz",
+    ],
+)
+def test_a_walk_of_each_cohort_gives_the_same_through_the_nodes_and_from_its_bag(walk, tmp_path):
+    fog_ros("analyze", shared(walk), "--out", tmp_path / "offline", "--no-report")
+    fog_ros("replay", shared(walk), "--out", tmp_path / "nodes", "--rate", "max", "--no-report")
+    fog_ros("analyze", tmp_path / "nodes" / "bag", "--out", tmp_path / "bag", "--no-report")
+    assert len(load_results(tmp_path / "offline").cues)
+    for other in ("nodes", "bag"):
+        assert_same_tables(tmp_path / "offline", tmp_path / other)

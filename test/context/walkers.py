@@ -6,7 +6,7 @@ from functools import cache
 import numpy as np
 
 from fog_ros.core.imu import BIN_END, BIN_NS, FEET, NS_PER_S
-from fog_ros.pipeline import FootChain
+from fog_ros.gait.chain import FootChain
 from fog_ros.settings.config import Config
 from fog_ros.simulation.kinematics import body_states
 from fog_ros.simulation.script import Script

@@ -12,10 +12,8 @@ from fog_ros.training.tuning import Candidate, choose
 def judged(labels, said, subject="a"):
     """A character a bin: # is frozen, . is not, and ? is unlabelled or unknown."""
     labels, said = np.array(list(labels)), np.array(list(said))
-    stamps, nothing = BIN_NS * np.arange(1, len(labels) + 1), np.empty(0)
-    walk = Walk(
-        "w", subject, ("right",), True, stamps, labels == "#", labels != "?", nothing, nothing, nothing
-    )
+    stamps = BIN_NS * np.arange(1, len(labels) + 1)
+    walk = Walk("w", subject, ("right",), stamps, labels == "#", labels != "?")
     return decide(walk, np.where(said == "?", np.nan, said == "#")[:, None], EpisodeRule(0.5, 0.5, False))
 
 

@@ -6,7 +6,7 @@ from hypothesis import strategies as st
 from fog_ros.core.imu import BIN_NS
 from fog_ros.core.person import FROZEN, NOT_FROZEN, UNKNOWN
 from fog_ros.freezing.episodes import EpisodeRule, EpisodeTracker
-from fog_ros.freezing.evidence import PROBABILITY, SIGN_COLUMNS
+from fog_ros.freezing.evidence import AKINETIC, PROBABILITY, SIGN_COLUMNS, TREMBLING
 from fog_ros.freezing.merging import MergedBins
 
 NAN = float("nan")
@@ -58,3 +58,16 @@ def test_chunks_do_not_matter_and_episodes_never_overlap(probability, cuts):
     assert (whole.tobytes(), episodes) == (parts.tobytes(), same_episodes)
     times = [time for episode in episodes for time in episode]
     assert times == sorted(times)
+
+
+def test_the_waist_counts_by_its_weight_and_the_lowest_sensor_that_speaks_gives_the_evidence():
+    signs = np.zeros((4, 2, SIGN_COLUMNS))
+    signs[:, :, PROBABILITY] = [[0.9, 0.3], [0.0, 0.0], [NAN, 0.8], [NAN, 0.0]]
+    signs[:, 0, TREMBLING] = signs[:, 1, AKINETIC] = 1.0
+    tracker = EpisodeTracker(EpisodeRule(0.6, 0.4, False, weights=(1.0, 0.4, 0.2)), ("left_ankle", "waist"))
+    rows, episodes = tracker.process(MergedBins(BIN_NS * np.arange(1, 5), signs, closes=True))
+    np.testing.assert_allclose(rows["probability"], [0.7, 0.0, 0.8, 0.0])
+    assert [each.evidence for each in episodes] == [
+        "The leg trembled at 3–8 Hz for 100% of the time.",
+        "The trunk hardly moved for 100% of the time.",
+    ]

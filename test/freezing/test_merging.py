@@ -3,8 +3,9 @@ from hypothesis import given
 from hypothesis import strategies as st
 
 from fog_ros.core.imu import BIN_NS, FEET, ImuBatch
+from fog_ros.core.places import SENSORS
 from fog_ros.freezing import merging
-from fog_ros.freezing.merging import GAP_ROWS, FootMerger
+from fog_ros.freezing.merging import GAP_ROWS, SensorMerger
 
 
 def send(merger, foot, bins, last=False, until=0):
@@ -42,7 +43,7 @@ def test_any_chunks_in_any_order_give_the_same_rows_also_when_time_loops(laps, r
         for foot, bins in present.items():
             cuts = sorted(random.randint(0, len(bins)) for _ in range(4))
             queues[foot] += [part.tolist() for part in np.split(np.array(sorted(bins)), cuts)]
-    merger, rows = FootMerger(FEET, 1), []
+    merger, rows = SensorMerger(FEET, 1), []
     while waiting := [foot for foot in FEET if queues[foot]]:
         foot = random.choice(waiting)
         rows += send(merger, foot, queues[foot].pop(0), last=not queues[foot])
@@ -51,7 +52,7 @@ def test_any_chunks_in_any_order_give_the_same_rows_also_when_time_loops(laps, r
 
 
 def test_a_bin_waits_for_the_other_foot_until_that_has_passed_it():
-    merger = FootMerger(FEET, 1)
+    merger = SensorMerger(FEET, 1)
     assert send(merger, "left", [10, 11, 12]) == []
     assert send(merger, "right", [10]) == both([10])
     assert send(merger, "right", [], until=12) == [(11, 11, None)]
@@ -60,7 +61,7 @@ def test_a_bin_waits_for_the_other_foot_until_that_has_passed_it():
 
 
 def test_a_foot_declared_silent_loses_its_late_bins_and_rejoins():
-    merger = FootMerger(FEET, 1)
+    merger = SensorMerger(FEET, 1)
     send(merger, "right", [10])
     send(merger, "left", range(10, 40))
     merger.advance("right", 38 * BIN_NS)
@@ -69,14 +70,14 @@ def test_a_foot_declared_silent_loses_its_late_bins_and_rejoins():
 
 
 def test_a_jump_of_years_gives_a_bounded_number_of_unknown_rows():
-    merger = FootMerger(["right"], 1)
+    merger = SensorMerger(["right"], 1)
     send(merger, "right", [10])
     rows = send(merger, "right", [10**9])
     assert rows == [*((k, None) for k in range(11, 11 + GAP_ROWS)), (10**9, 10**9)]
 
 
 def test_the_watchdog_hears_unknown_for_as_long_as_it_asks():
-    merger = FootMerger(["right"], 1)
+    merger = SensorMerger(["right"], 1)
     for now in range(5000, 5000 + 2 * GAP_ROWS):
         merger.advance("right", now * BIN_NS)
         assert decided(merger) == [(now - 1, None)]
@@ -84,7 +85,7 @@ def test_the_watchdog_hears_unknown_for_as_long_as_it_asks():
 
 
 def test_a_foot_that_is_silent_when_the_other_loops_is_taken_along_by_the_watchdog():
-    merger = FootMerger(FEET, 1)
+    merger = SensorMerger(FEET, 1)
     send(merger, "right", [100])
     send(merger, "left", [100])
     assert send(merger, "left", [10, 11]) == []
@@ -95,7 +96,7 @@ def test_a_foot_that_is_silent_when_the_other_loops_is_taken_along_by_the_watchd
 
 
 def test_a_foot_rejoins_after_one_wrong_stamp_from_the_future():
-    merger = FootMerger(FEET, 1)
+    merger = SensorMerger(FEET, 1)
     for now in range(100, 200):
         rows = send(merger, "left", [10**6 if now == 110 else now]) + send(merger, "right", [now])
         assert [row[2] for row in rows] == [now]
@@ -104,7 +105,14 @@ def test_a_foot_rejoins_after_one_wrong_stamp_from_the_future():
 
 def test_a_foot_that_never_speaks_is_not_waited_for_without_end(monkeypatch):
     monkeypatch.setattr(merging, "BACKLOG_BINS", 50)
-    merger = FootMerger(FEET, 1)
+    merger = SensorMerger(FEET, 1)
     rows = [row for now in range(100, 400) for row in send(merger, "left", [now])]
     assert len(rows) >= 300 - 51
     assert rows == [(k, k, None) for k in range(100, 100 + len(rows))]
+
+
+def test_five_sensors_are_lined_up_and_each_may_be_silent():
+    merger = SensorMerger(SENSORS, 1)
+    heard = {sensor: [10, 11 + index, 20] for index, sensor in enumerate(SENSORS)}
+    rows = [row for sensor, bins in heard.items() for row in send(merger, sensor, bins, last=True)]
+    assert rows == [(k, *(k if k in bins else None for bins in heard.values())) for k in range(10, 21)]

@@ -16,7 +16,7 @@ from fog_ros.freezing.published.freeze_index import BandPowerMeter
 from fog_ros.freezing.published.methods import PUBLISHED_METHODS, published_method
 from fog_ros.freezing.published.pfog import speed_sigma_after
 from fog_ros.freezing.published.point_process import WEIGHTED_MODEL, update
-from fog_ros.pipeline import FootChain
+from fog_ros.gait.chain import FootChain
 from fog_ros.settings.config import Config
 from fog_ros.settings.pfog import PfogSettings
 from fog_ros.simulation.scenarios import scenario

@@ -1,4 +1,4 @@
-"""The freezing stage with the shipped model, on simulated feet."""
+"""The freezing stage with the shipped models, on simulated feet."""
 
 import itertools
 from dataclasses import replace
@@ -10,7 +10,7 @@ from fog_ros.core.errors import InputError
 from fog_ros.core.imu import FEET, NS_PER_S
 from fog_ros.core.person import FROZEN, UNKNOWN
 from fog_ros.freezing.stage import FreezingDetector
-from fog_ros.pipeline import FootChain
+from fog_ros.gait.chain import FootChain
 from fog_ros.settings.config import Config
 from fog_ros.settings.freezing import METHODS, FreezingSettings
 from fog_ros.settings.pfog import PfogSettings
@@ -21,6 +21,7 @@ from fog_ros.simulation.stepping import Gait
 from fog_ros.simulation.trial import simulate
 
 SENSORS = {foot: Sensor() for foot in FEET}
+FITTED = pytest.mark.parametrize("method", ["learned", "hybrid"])
 
 
 def run(batches, feet=FEET, **settings):
@@ -49,41 +50,46 @@ def demo():
     return scenario("demo", sensors=SENSORS)
 
 
+@FITTED
 @pytest.mark.parametrize("feet", [FEET, ("left",), ("right",)])
-def test_the_demo_freezes_are_found_and_its_turn_and_stops_left_alone(demo, feet):
-    _, episodes = whole(demo, feet)
+def test_the_demo_freezes_are_found_and_its_turn_and_stops_left_alone(demo, feet, method):
+    _, episodes = whole(demo, feet, method=method)
     assert_finds(episodes, demo)
     assert all(
         episode.kind == "trembling" and "trembled at 3–8 Hz" in episode.evidence for episode in episodes
     )
 
 
-@pytest.mark.parametrize("rate_hz", [50, 1000])
-def test_any_rate_and_mounting_will_do(rate_hz):
+@pytest.mark.parametrize(
+    ("method", "rate_hz"), [("hybrid", 50), ("hybrid", 1000), ("learned", 25), ("learned", 1000)]
+)
+def test_any_rate_and_mounting_will_do(method, rate_hz):
     sensor = Sensor.randomly_mounted(np.random.default_rng(rate_hz))
     trial = scenario("demo", rate_hz=rate_hz, sensors={"right": sensor})
-    assert_finds(whole(trial, ("right",))[1], trial)
+    assert_finds(whole(trial, ("right",), method=method)[1], trial)
 
 
+@FITTED
 @pytest.mark.parametrize("kind", FREEZE_KINDS)
-def test_a_long_freeze_is_held_and_named_and_a_long_stand_is_none(kind):
+def test_a_long_freeze_is_held_and_named_and_a_long_stand_is_none(kind, method):
     script = Script(seed=3).stand(2).walk(10).freeze(60, kind).walk(6).stand(120)
     trial = simulate(script, 64, sensors=SENSORS)
-    _, episodes = whole(trial)
+    _, episodes = whole(trial, method=method)
     assert_finds(episodes, trial)
     assert episodes[0].kind == kind
 
 
+@FITTED
 @pytest.mark.parametrize("feet", [FEET, ("right",)])
-def test_a_simulated_quiet_hour_has_at_most_one_episode(feet):
+def test_a_simulated_quiet_hour_has_at_most_one_episode(feet, method):
     trial = scenario("quiet", 3600, seed=len(feet), rate_hz=50, sensors={foot: Sensor() for foot in feet})
-    assert len(whole(trial, feet)[1]) <= 1
+    assert len(whole(trial, feet, method=method)[1]) <= 1
 
 
-def test_fidgeting_long_after_a_calm_stop_is_never_a_freeze():
+def test_for_hybrid_fidgeting_long_after_a_calm_stop_is_never_a_freeze():
     script = Script(Gait(speed_m_s=0.65, heel_strike=0.3)).stand(2).walk(8).stand(4).shift_weight(6)
     trial = simulate(script.tap(20, "right", 5.0, heel=True), 64, sensors={"right": Sensor()})
-    assert whole(trial, ("right",))[0]["probability"][-200:].max() < 1e-6
+    assert whole(trial, ("right",), method="hybrid")[0]["probability"][-200:].max() < 1e-6
 
 
 @pytest.mark.parametrize("method", METHODS)
@@ -139,3 +145,18 @@ def test_a_new_threshold_applies_at_once_and_keeps_the_state(demo):
 def test_without_a_gyroscope_the_remedy_is_named(demo, method):
     with pytest.raises(InputError, match="freeze-index"):
         run([("right", replace(demo.batch("right"), has_gyro=False))], ["right"], method=method)
+
+
+def test_a_change_of_method_in_mid_stream_loses_no_row_of_hindsight(demo):
+    imu, chain = demo.batch("right", 0), FootChain(Config())
+    detector, results = FreezingDetector(FreezingSettings(), PfogSettings(), ["right"]), []
+    for start, method in zip(range(0, len(imu), 2000), itertools.cycle(["learned", "hybrid"])):
+        detector.configure(FreezingSettings(method=method), PfogSettings())
+        results.append(detector.process("right", chain.process(imu.part(start, start + 2000))))
+    live, later = (
+        np.concatenate(rows)
+        for rows in zip(*((each.rows, each.hindsight.rows) for each in results), strict=True)
+    )
+    np.testing.assert_array_equal(later["stamp_ns"], live["stamp_ns"])
+    assert UNKNOWN not in later["state"][:150]
+    assert set(later["state"][160:310]) == {UNKNOWN}

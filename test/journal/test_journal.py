@@ -6,6 +6,7 @@ import sqlite3
 import subprocess
 import sys
 from contextlib import closing
+from dataclasses import replace
 
 import numpy as np
 import pytest
@@ -23,8 +24,9 @@ from fog_ros.core.person import (
     CueChange,
     Episode,
     StateBatch,
+    Verdicts,
 )
-from fog_ros.journal import queries, schema
+from fog_ros.journal import schema
 from fog_ros.journal.journal import Journal
 from fog_ros.journal.queries import read_journal
 
@@ -134,19 +136,42 @@ def test_rows_wait_out_a_full_disk(tmp_path):
         assert reader.minutes("ann")["frozen_s"].tolist() == [1.0]
 
 
-def test_an_older_journal_is_upgraded_and_a_newer_one_refused(tmp_path, monkeypatch):
-    path = written(tmp_path / "j.sqlite", strides(2))
-    with monkeypatch.context() as next_release:
-        for module in (schema, queries):
-            steps = (schema.MIGRATIONS[0], "ALTER TABLE minutes ADD COLUMN worn_s REAL;")
-            next_release.setattr(module, "MIGRATIONS", steps)
+def test_an_older_journal_is_read_as_it_is_upgraded_by_its_writer_and_a_newer_one_refused(
+    tmp_path, monkeypatch
+):
+    path = tmp_path / "j.sqlite"
+    with monkeypatch.context() as first_release, closing(sqlite3.connect(path)) as database, database:
+        first_release.setattr(schema, "MIGRATIONS", schema.MIGRATIONS[:1])
+        schema.migrate(database, path)
+        database.execute("INSERT INTO minutes VALUES ('ann', ?, 60, 6, 0)", [NOON])
+    before = path.read_bytes()
+    for _ in ("as it is", "upgraded"):
         with read_journal(path) as journal:
-            assert "worn_s" in journal.columns("minutes")
-            assert len(journal.strides("ann", "left")) == 2
-    with pytest.raises(InputError, match="version 2"):
+            assert journal.minutes("ann").tolist() == [(NOON, 60, 6, 0)]
+            assert journal.episodes("ann", hindsight=True) == []
+        assert before in (None, path.read_bytes())
+        before = None
+        Journal(path).close()
+    with closing(sqlite3.connect(path)) as database:
+        assert database.execute("PRAGMA user_version").fetchone() == (2,)
+        database.execute("PRAGMA user_version = 3")
+    with pytest.raises(InputError, match="version 3"):
         Journal(path)
-    with pytest.raises(InputError, match="version 2"), read_journal(path):
+    with pytest.raises(InputError, match="version 3"), read_journal(path):
         pass
+
+
+def test_hindsight_is_kept_beside_the_live_decision(tmp_path):
+    live, later = (
+        Episode(NOON + k, NOON + NS_PER_S, NOON + k, 0.5, "akinetic", "", "door", 1, 2) for k in (1, 2)
+    )
+    batch = states([FROZEN, NOT_FROZEN, NOT_FROZEN, UNKNOWN], [live])
+    judged = states([FROZEN, FROZEN, NOT_FROZEN, UNKNOWN]).rows
+    path = written(tmp_path / "j.sqlite", replace(batch, hindsight=Verdicts(judged, (later,))))
+    with read_journal(path) as journal:
+        assert (journal.episodes("ann"), journal.episodes("ann", hindsight=True)) == ([live], [later])
+        assert journal.minutes("ann").tolist() == [(NOON, 0.3, 0.1, 0.1)]
+        assert list(journal.rows("minutes_hindsight", ["known_s", "frozen_s"], "ann")) == [(0.3, 0.2)]
 
 
 def test_other_files_are_refused_and_left_alone(tmp_path):

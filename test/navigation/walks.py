@@ -7,7 +7,7 @@ from itertools import pairwise
 import numpy as np
 
 from fog_ros.core.imu import ImuBatch
-from fog_ros.pipeline import FootChain
+from fog_ros.gait.chain import FootChain
 from fog_ros.settings.config import Config
 from fog_ros.simulation.script import Script
 from fog_ros.simulation.sensors import Sensor

@@ -4,9 +4,9 @@ import pytest
 from rclpy.serialization import serialize_message
 
 from fog_ros.core.imu import ImuBatch
+from fog_ros.gait.chain import FootChain
 from fog_ros.nodes.imu_input import parse_imu
 from fog_ros.nodes.parcel import Parcel, decode, encode
-from fog_ros.pipeline import FootChain
 from fog_ros.settings.config import Config
 from fog_ros.simulation.scenarios import scenario
 from nodes.live_feed import imu_message

@@ -24,7 +24,12 @@ def test_unknown_is_empty_and_does_not_count_as_time_not_frozen(tmp_path):
     episode = Episode(*rows["stamp_ns"][[2, 3, 3]].tolist(), 0.9, "akinetic", "")
     write(tmp_path, StateBatch(rows, (episode,)))
     lines = (tmp_path / "pfog.csv").read_text().splitlines()
-    assert lines[1:] == ["0.100000,,", "0.200000,0.10000,0", "0.300000,0.40000,0", "0.400000,0.90000,1"]
+    assert lines[1:] == [
+        "0.100000,,,,",
+        "0.200000,0.10000,0,,",
+        "0.300000,0.40000,0,,",
+        "0.400000,0.90000,1,,",
+    ]
     assert load_results(tmp_path).summary["freezing"]["percent_time_frozen"] == 33.33
 
 

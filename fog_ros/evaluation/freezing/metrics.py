@@ -24,7 +24,12 @@ class EpisodeMatch:
     found_live: int  # labelled episodes during which the state said frozen
     false: int  # detected episodes that overlap no labelled one
     paired: int  # one to one, by SEGMENT_OVERLAP
-    latencies_s: list[float]  # one for each labelled episode that a detected one overlaps
+    starts: Stamps  # the first bin of each labelled episode
+    delays_s: Floats  # of each labelled episode; NaN unless a detected one overlaps it
+
+    @property
+    def latencies_s(self) -> list[float]:
+        return self.delays_s[~np.isnan(self.delays_s)].tolist()
 
 
 def runs(mask: Mask) -> Stamps:
@@ -32,7 +37,8 @@ def runs(mask: Mask) -> Stamps:
     return np.flatnonzero(np.diff(mask, prepend=False, append=False)).reshape(-1, 2)
 
 
-def match_episodes(decisions: Decisions) -> EpisodeMatch:
+def match_episodes(decisions: Decisions, shortest_bins: int = 1) -> EpisodeMatch:
+    """A shorter episode is not counted, but still finds or excuses one of the other kind."""
     walk = decisions.walk
     labelled = runs(walk.frozen & walk.labelled)
     spans = np.searchsorted(walk.stamp_ns, decisions.episodes[:, :2])
@@ -43,18 +49,21 @@ def match_episodes(decisions: Decisions) -> EpisodeMatch:
     overlap = np.minimum(labelled[:, 1:], spans[:, 1]) - np.maximum(labelled[:, :1], spans[:, 0])
     union = np.diff(labelled) + np.diff(spans).T - overlap
     pairs = overlap >= SEGMENT_OVERLAP * union
-    latencies = [
+    delays = [
         max(float(detected_ns[np.argmax(row > 0)] - walk.stamp_ns[start]) / NS_PER_S, 0.0)
-        for start, row in zip(labelled[:, 0], overlap, strict=True)
         if (row > 0).any()
+        else np.nan
+        for start, row in zip(labelled[:, 0], overlap, strict=True)
     ]
+    counted, long_enough = (np.diff(each)[:, 0] >= shortest_bins for each in (labelled, spans))
     return EpisodeMatch(
-        labelled=len(labelled),
-        detected=len(spans),
-        found_live=sum(bool(decisions.frozen[start:stop].any()) for start, stop in labelled),
-        false=int((overlap <= 0).all(axis=0).sum()),
+        labelled=int(counted.sum()),
+        detected=int(long_enough.sum()),
+        found_live=sum(bool(decisions.frozen[start:stop].any()) for start, stop in labelled[counted]),
+        false=int(((overlap <= 0).all(axis=0) & long_enough).sum()),
         paired=int(min(pairs.any(axis=0).sum(), pairs.any(axis=1).sum())),
-        latencies_s=latencies,
+        starts=labelled[counted, 0],
+        delays_s=np.array(delays)[counted],
     )
 
 
@@ -99,16 +108,26 @@ def figures(walks: Sequence[Decisions]) -> Figures:
     }
 
 
+def icc_sums(ratings: Floats) -> Floats:
+    """What `icc_of_sums` needs of rows of two ratings. Those of several tables may be added up."""
+    mean, difference = ratings.mean(axis=1), ratings[:, 0] - ratings[:, 1]
+    return np.array([len(ratings), mean.sum(), mean @ mean, difference.sum(), difference @ difference])
+
+
+def icc_of_sums(sums: Floats) -> Floats:
+    """ICC(2,1) of Shrout and Fleiss (1979): two-way, absolute agreement, single measures; or NaN."""
+    count, mean, mean_squared, difference, difference_squared = np.moveaxis(sums, -1, 0)
+    with np.errstate(all="ignore"):
+        between_walks = 2 * (mean_squared - mean**2 / count) / (count - 1)
+        between_raters = difference**2 / count / 2
+        residual = (difference_squared / 2 - between_raters) / (count - 1)
+        spread = between_walks + residual + 2 * (between_raters - residual) / count
+        return np.where((count >= 3) & (spread > 1e-12), (between_walks - residual) / spread, np.nan)
+
+
 def intraclass_correlation(first: Sequence[float], second: Sequence[float]) -> float | None:
-    """ICC(2,1) of Shrout and Fleiss (1979): two-way, absolute agreement, single measures."""
-    ratings = np.column_stack([first, second]).astype(float)
-    if len(ratings) < 3:
-        return None
-    between_walks = 2 * ratings.mean(axis=1).var(ddof=1)
-    difference = ratings[:, 0] - ratings[:, 1]
-    residual, between_raters = difference.var(ddof=1) / 2, len(ratings) * difference.mean() ** 2 / 2
-    spread = between_walks + residual + 2 * (between_raters - residual) / len(ratings)
-    return _share(between_walks - residual, spread)
+    icc = float(icc_of_sums(icc_sums(np.column_stack([first, second]).astype(float))))
+    return None if np.isnan(icc) else icc
 
 
 def method_results(walks: Sequence[Decisions]) -> Figures:
@@ -119,6 +138,7 @@ def method_results(walks: Sequence[Decisions]) -> Figures:
         subjects[subject] = figures(own) | {"threshold": own[0].threshold}
     rows = [_walk_row(one) for one in walks if one.scored.any()]
     truth, probability, _ = scored_bins(walks)
+    later = [one.hindsight for one in walks if one.hindsight]
 
     def mean(name: str) -> float | None:
         known = [own[name] for own in subjects.values() if own[name] is not None]
@@ -139,6 +159,7 @@ def method_results(walks: Sequence[Decisions]) -> Figures:
         "roc": _roc(truth, probability),
         "calibration": _calibration(truth, probability),
         "walks": rows,
+        **({"hindsight": method_results(later)} if later else {}),
     }
 
 
@@ -148,6 +169,7 @@ def _walk_row(decisions: Decisions) -> Figures:
     return {
         "name": decisions.walk.name,
         "subject": decisions.walk.subject,
+        "cohort": decisions.walk.cohort,
         "scored_s": _seconds(decisions.scored),
         "labelled_percent_frozen": 100 * float(truth.mean()),
         "detected_percent_frozen": 100 * float(said.mean()),

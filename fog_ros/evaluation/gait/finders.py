@@ -8,11 +8,10 @@ from dtaidistance.subsequence.dtw import subsequence_alignment
 from scipy.signal import butter, find_peaks, sosfiltfilt
 
 from fog_ros.core.imu import Floats, Stamps, Table
-from fog_ros.evaluation.gait.segments import SegmentedWalk
+from fog_ros.evaluation.gait.segments import SegmentedWalk, resampled
 from fog_ros.gait.template import read_template
 from fog_ros.gait.validation import StrideValidator, find_events
 from fog_ros.settings.template import TemplateSettings
-from fog_ros.training.gait_template import resampled
 
 FOUND = np.dtype([(name, "i8") for name in ("start_ns", "end_ns", "toe_off_ns", "initial_contact_ns")])
 

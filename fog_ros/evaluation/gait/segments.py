@@ -9,6 +9,7 @@ from dataclasses import dataclass
 import numpy as np
 
 from fog_ros.core.imu import GRAVITY, Floats, ImuBatch, Stamps
+from fog_ros.gait.wavelet import POINTS
 
 WINDOW_S = 0.125  # W
 ACCEL_SIGMA, GYRO_SIGMA, THRESHOLD = 1.0, 0.8, 2.0  # σa, σω and γD
@@ -70,3 +71,8 @@ def _sagittal_rate(gyro: Floats, starts: Stamps, stops: Stamps) -> Floats:
         np.cumsum(rate[start : (start + stop) // 2]).sum() for start, stop in zip(starts, stops, strict=True)
     )
     return -rate if early_pitch > 0 else rate
+
+
+def resampled(values: Floats, points: int = POINTS) -> Floats:
+    """Equation (6.10)."""
+    return np.interp(np.linspace(0, len(values) - 1, points), np.arange(len(values)), values)

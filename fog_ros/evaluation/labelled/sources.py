@@ -1,6 +1,7 @@
 """Which recordings there are, whose each is, and where its labels are."""
 
 import csv
+import os
 import re
 from collections import Counter
 from collections.abc import Sequence
@@ -24,10 +25,16 @@ class Source:
     subject: str
     freezes_s: Intervals | None = None  # from the first sample; None if the labels are in a column
     fault: str = ""  # why it cannot be used
+    cohort: str = ""
 
 
-def labelled_sources(groups: Sequence[Sequence[Path]], labels: Path | None, tier: str | None) -> list[Source]:
-    """`labels` is one table for all recordings, or a folder with a file named after each."""
+def labelled_sources(
+    groups: Sequence[Sequence[Path]], labels: Path | None, tier: str | None, inputs: Sequence[Path] = ()
+) -> list[Source]:
+    """`labels` is one table for all recordings, or a folder with a file named after each.
+
+    A recording's cohort is the folder among `inputs` that holds it, or else its own folder.
+    """
     names = [recording_name(paths) for paths in groups]
     counts, sources = Counter(names), []
     table = None if labels is None or labels.is_dir() else _by_recording(labels, tier, names)
@@ -45,8 +52,14 @@ def labelled_sources(groups: Sequence[Sequence[Path]], labels: Path | None, tier
                 freezes = _from_folder(labels, name, tier, paths)
         except InputError as error:
             fault = str(error)
-        sources.append(Source(tuple(paths), shown, subject, freezes, fault))
+        sources.append(Source(tuple(paths), shown, subject, freezes, fault, _cohort(paths[0], inputs)))
     return sources
+
+
+def _cohort(path: Path, inputs: Sequence[Path]) -> str:
+    parents = Path(os.path.abspath(path)).parents
+    given = (folder for each in inputs if (folder := Path(os.path.abspath(each))) in parents)
+    return next(given, parents[0]).name
 
 
 def _subject_from(name: str, path: Path, by_folder: bool) -> str:

@@ -1,45 +1,79 @@
 """A labelled recording reduced to its bins: all that fitting and scoring need of it."""
 
-import itertools
-from collections.abc import Iterable, Mapping
+from collections.abc import Collection, Iterable, Mapping, Sequence
 from dataclasses import dataclass, field, replace
 
 import numpy as np
 
 from fog_ros.core.errors import InputError
-from fog_ros.core.foot import GaitBatch
-from fog_ros.core.imu import BIN_END, FEET, NS_PER_S, Floats, Mask, Stamps
+from fog_ros.core.imu import BIN_END, NS_PER_S, Floats, ImuBatch, Mask, Stamps
+from fog_ros.core.places import place_of
+from fog_ros.evaluation.labelled.fingerprints import fingerprint
 from fog_ros.evaluation.labelled.sources import Source
 from fog_ros.freezing.hybrid.features import FEATURES, FeatureExtractor
-from fog_ros.freezing.hybrid.movement import MOVEMENT_COLUMNS, STEP_ROTATION_POWER, MovementMeter
-from fog_ros.freezing.merging import FootMerger
+from fog_ros.freezing.hybrid.movement import MOVEMENT_COLUMNS, MovementMeter
+from fog_ros.freezing.merging import SensorMerger
+from fog_ros.freezing.methods import WITHOUT_GYROSCOPE
 from fog_ros.freezing.published.methods import published_method
-from fog_ros.pipeline import gait_batches
+from fog_ros.gait.chain import FootChain
+from fog_ros.recordings.cleaning import ImuCleaner
 from fog_ros.recordings.reading import open_recording
 from fog_ros.recordings.recording import Labels, ReadOptions
 from fog_ros.settings.config import Config
 from fog_ros.settings.pfog import PfogSettings
 
-FINGERPRINT_S, FEWEST_MOVING_S, MOVING_RAD_S = 30, 8, 0.3
 Variant = tuple[str, PfogSettings]  # a published method with its settings
+_RESTART = MOVEMENT_COLUMNS + len(FEATURES)
 
 
 @dataclass(frozen=True)
 class Walk:
-    """A row for each bin. Arrays with a second axis have a column for each foot, NaN where it is silent."""
+    """A row for each bin. Arrays with a second axis have a column for each sensor, NaN where it is silent."""
 
     name: str
     subject: str
-    feet: tuple[str, ...]
-    has_gyro: bool
+    sensors: tuple[str, ...]
     stamp_ns: Stamps
     frozen: Mask  # as labelled
     labelled: Mask
-    movement: Floats  # (n, feet, MOVEMENT_COLUMNS)
-    features: Floats  # (n, feet, FEATURES)
-    restarts: Mask  # (n, feet): the first bin of a segment
-    published: Mapping[Variant, Floats] = field(default_factory=dict)
+    cohort: str = ""
+    triggers: Mapping[str, Mask] = field(default_factory=dict)
+    segments: Mapping[str, tuple[ImuBatch, ...]] = field(default_factory=dict)  # each sensor's clean samples
     fingerprints: tuple[Floats, ...] = ()
+    # With each sensor taken for a foot, if that was asked for: movement, features, restart and variants.
+    as_feet: Floats = field(default_factory=lambda: np.empty((0, 0, 0)))
+    variants: tuple[Variant, ...] = ()
+
+    @property
+    def has_gyro(self) -> bool:
+        return all(segment.has_gyro for sensor in self.sensors for segment in self.segments.get(sensor, ()))
+
+    @property
+    def movement(self) -> Floats:
+        return self.as_feet[:, :, :MOVEMENT_COLUMNS]
+
+    @property
+    def features(self) -> Floats:
+        """Those of the hybrid method."""
+        return self.as_feet[:, :, MOVEMENT_COLUMNS:_RESTART]
+
+    @property
+    def restarts(self) -> Mask:
+        """The first bin of each segment."""
+        return np.asarray(self.as_feet[:, :, _RESTART] == 1.0)
+
+    def published(self, variant: Variant) -> Floats:
+        return self.as_feet[:, :, _RESTART + 1 + self.variants.index(variant)]
+
+    def only(self, sensors: Collection[str]) -> "Walk":
+        kept = [index for index, sensor in enumerate(self.sensors) if sensor in sensors]
+        if len(kept) == len(self.sensors):
+            return self
+        as_feet = self.as_feet[:, kept] if self.as_feet.size else self.as_feet
+        return replace(self, sensors=tuple(self.sensors[index] for index in kept), as_feet=as_feet)
+
+    def at(self, place: str) -> "Walk":
+        return self.only([sensor for sensor in self.sensors if place_of(sensor) == place])
 
 
 @dataclass(frozen=True)
@@ -47,8 +81,8 @@ class Job:
     source: Source
     options: ReadOptions
     config: Config
-    foot: str | None = None  # None for every foot there is
-    variants: tuple[Variant, ...] = ()
+    side: str | None = None  # use that leg's lowest sensor alone
+    variants: tuple[Variant, ...] | None = None  # None if no method needs the sensors taken for feet
 
 
 def read_walk(job: Job) -> Walk | str:
@@ -59,29 +93,22 @@ def read_walk(job: Job) -> Walk | str:
         return str(error)
 
 
-def is_among(walk: Walk, fingerprints: Iterable[Floats]) -> bool:
-    """Whether one of them is of this recording, whatever its file format, units, rate or mounting."""
-    for other, own in itertools.product(fingerprints, walk.fingerprints):
-        length = min(len(own), len(other))
-        moving = np.flatnonzero(own[1:length] > MOVING_RAD_S) + 1
-        if len(moving) >= FEWEST_MOVING_S:
-            # Held against the change from second to second, as two walks of one course are much alike.
-            change = np.median(np.abs(own[moving] - own[moving - 1]))
-            if np.quantile(np.abs(own[moving] - other[moving]), 0.8) < 0.1 * change:
-                return True
-    return False
-
-
 def _read(job: Job) -> Walk:
     source, options = job.source, job.options
     if source.freezes_s is not None:
         options = replace(options, label_column=None)
     recording = open_recording(source.paths, options)
-    feet = tuple(foot for foot in FEET if foot in recording.sensors and job.foot in (None, foot))
-    if not feet:
-        raise InputError(f"{source.name} has no {job.foot or 'sensor on a'} foot")
-    batches = ((foot, batch) for foot, batch in gait_batches(recording, job.config) if foot in feet)
-    walk = reduce_to_bins(source.name, source.subject, feet, batches, job.variants)
+    sensors = recording.sensors
+    if job.side and not (sensors := tuple(each for each in sensors if each.startswith(job.side))[:1]):
+        raise InputError(f"{source.name} has no {job.side} foot")
+    cleaners = {sensor: ImuCleaner(job.config.imu) for sensor in sensors}
+    batches = [
+        (sensor, batch)
+        for chunk in recording.chunks()
+        for sensor, cleaner in cleaners.items()
+        for batch in cleaner.process(chunk[sensor])
+    ]
+    walk = reduce_to_bins(source.name, source.subject, batches, job.config, job.variants)
     labels = recording.labels or Labels()
     if source.freezes_s is not None:
         freezes = np.round(np.reshape(source.freezes_s, (-1, 2)) * NS_PER_S).astype(np.int64)
@@ -90,7 +117,7 @@ def _read(job: Job) -> Walk:
             raise InputError(
                 f"every label of {source.name} lies after its end; times are seconds from its start"
             )
-    return with_labels(walk, labels)
+    return replace(with_labels(walk, labels), cohort=source.cohort)
 
 
 def with_labels(walk: Walk, labels: Labels) -> Walk:
@@ -98,18 +125,20 @@ def with_labels(walk: Walk, labels: Labels) -> Walk:
         begun, ended = (np.searchsorted(np.sort(edge), walk.stamp_ns, "right") for edge in intervals.T)
         return np.asarray(begun > ended)
 
-    return replace(walk, frozen=within(labels.frozen), labelled=~within(labels.unscored))
+    triggers = {name: within(spans) for name, spans in labels.triggers.items()}
+    return replace(walk, frozen=within(labels.frozen), labelled=~within(labels.unscored), triggers=triggers)
 
 
 class _FootColumns:
     """The movement, the features, whether a segment began, and each variant's probability."""
 
-    def __init__(self, variants: Iterable[Variant]) -> None:
-        self._meter, self._features = MovementMeter(), FeatureExtractor()
-        self._methods = [published_method(*variant) for variant in variants]
+    def __init__(self, config: Config, variants: Iterable[Variant]) -> None:
+        self._chain, self._meter, self._features = FootChain(config), MovementMeter(), FeatureExtractor()
+        self._methods = [(name, published_method(name, settings)) for name, settings in variants]
         self._restarted = False
 
-    def process(self, batch: GaitBatch) -> Floats:
+    def process(self, imu: ImuBatch) -> Floats:
+        batch = self._chain.process(imu)
         bins = self._meter.process(batch.navigation)
         if self._meter.restarted:
             self._features.reset()
@@ -117,52 +146,58 @@ class _FootColumns:
         restarts = np.zeros(len(bins))
         if len(bins):
             restarts[0], self._restarted = self._restarted, False
-        published = [method.process(batch) for method in self._methods]
+        published = [
+            method.process(batch) if imu.has_gyro or name in WITHOUT_GYROSCOPE else np.full(len(bins), np.nan)
+            for name, method in self._methods
+        ]
         return np.column_stack([bins, self._features.process(bins), restarts, *published])
 
 
 def reduce_to_bins(
     name: str,
     subject: str,
-    feet: tuple[str, ...],
-    batches: Iterable[tuple[str, GaitBatch]],
-    variants: tuple[Variant, ...] = (),
+    batches: Sequence[tuple[str, ImuBatch]],
+    config: Config,
+    variants: tuple[Variant, ...] | None = None,
 ) -> Walk:
     """A walk in which nothing is labelled as frozen yet."""
-    width, has_gyro = MOVEMENT_COLUMNS + len(FEATURES), True
-    columns, merger = (
-        {foot: _FootColumns(variants) for foot in feet},
-        FootMerger(feet, width + 1 + len(variants)),
-    )
-    parts = []
-    for foot, batch in batches:
-        imu = batch.imu
-        has_gyro &= imu.has_gyro or not len(imu)
-        merger.add(foot, imu, imu.stamp_ns[imu.flags & BIN_END > 0], columns[foot].process(batch))
+    sensors = tuple(dict.fromkeys(sensor for sensor, _ in batches))
+    columns = {} if variants is None else {sensor: _FootColumns(config, variants) for sensor in sensors}
+    merger, parts = SensorMerger(sensors, 0 if variants is None else _RESTART + 1 + len(variants)), []
+    for sensor, imu in batches:
+        ends = imu.stamp_ns[imu.flags & BIN_END > 0]
+        merger.add(sensor, imu, ends, columns[sensor].process(imu) if columns else np.empty((len(ends), 0)))
         parts += [part for part in merger.decided() if len(part.stamp_ns)]
     if not parts:
         raise InputError(f"{name} is too short to score")
     stamp_ns = np.concatenate([part.stamp_ns for part in parts])
     if (np.diff(stamp_ns) <= 0).any():
         raise InputError(f"time goes back in {name}, so its labels are ambiguous")
-    values = np.concatenate([part.values for part in parts])
+    segments = {sensor: _segments(imu for whose, imu in batches if whose == sensor) for sensor in sensors}
     return Walk(
         name,
         subject,
-        feet,
-        has_gyro,
+        sensors,
         stamp_ns,
         frozen=np.zeros(len(stamp_ns), bool),
         labelled=np.ones(len(stamp_ns), bool),
-        movement=values[:, :, :MOVEMENT_COLUMNS],
-        features=values[:, :, MOVEMENT_COLUMNS:width],
-        restarts=values[:, :, width] == 1.0,
-        published={variant: values[:, :, width + 1 + k] for k, variant in enumerate(variants)},
-        fingerprints=tuple(_fingerprint(np.sqrt(power)) for power in values[:, :, STEP_ROTATION_POWER].T),
+        segments=segments,
+        fingerprints=tuple(fingerprint(own[0]) for own in segments.values() if own),
+        as_feet=np.concatenate([part.values for part in parts]),
+        variants=variants or (),
     )
 
 
-def _fingerprint(rotation: Floats) -> Floats:
-    """The mean rotation in each of the first seconds."""
-    seconds = min(len(rotation) // 10, FINGERPRINT_S)
-    return np.nan_to_num(rotation[: 10 * seconds]).reshape(seconds, 10).mean(axis=1).round(3)
+def _segments(batches: Iterable[ImuBatch]) -> tuple[ImuBatch, ...]:
+    groups: list[list[ImuBatch]] = []
+    for batch in filter(len, batches):
+        groups += [] if batch.offset else [[]]
+        groups[-1].append(batch)
+    arrays = "stamp_ns", "accel", "gyro", "flags"
+    joined = (
+        [np.concatenate([getattr(each, name) for each in group]) for name in arrays] for group in groups
+    )
+    return tuple(
+        replace(group[0], stamp_ns=stamps, accel=accel, gyro=gyro, flags=flags, mag=None)
+        for group, (stamps, accel, gyro, flags) in zip(groups, joined, strict=True)
+    )

@@ -1,6 +1,5 @@
-"""The hybrid method's fitted numbers, and the JSON file that holds them."""
+"""The hybrid method's fitted numbers."""
 
-import json
 from dataclasses import dataclass, field
 from functools import cache
 from pathlib import Path
@@ -9,12 +8,11 @@ from typing import Any
 import numpy as np
 from numpy.typing import NDArray
 
-from fog_ros.core.errors import InputError
 from fog_ros.core.imu import Floats
 from fog_ros.freezing.hybrid.features import FEATURES, GAIT_FEATURES
+from fog_ros.freezing.model_file import SHIPPED_FOLDER, Content, read_model, write_model
 
-FORMAT, VERSION = "fog_ros freezing model", 1
-SHIPPED_MODEL = Path(__file__).parents[1] / "data" / "hybrid.json"
+SHIPPED_MODEL = SHIPPED_FOLDER / "hybrid.json"
 
 
 @dataclass(frozen=True)
@@ -44,8 +42,6 @@ def load_model(path: str = "") -> HybridModel:
 def save_model(model: HybridModel, path: Path) -> None:
     trees = model.involuntary
     content = {
-        "format": FORMAT,
-        "version": VERSION,
         "about": model.about,
         "features": FEATURES,
         "threshold": model.threshold,
@@ -56,8 +52,7 @@ def save_model(model: HybridModel, path: Path) -> None:
         "tree_leaves": trees.leaf.tolist(),
         "fingerprints": [fingerprint.tolist() for fingerprint in model.fingerprints],
     }
-    lines = (f'"{key}": {json.dumps(value, separators=(",", ":"))}' for key, value in content.items())
-    path.write_text("{\n" + ",\n".join(lines) + "\n}\n", encoding="utf-8")
+    write_model(path, "hybrid", content)
 
 
 @cache
@@ -66,26 +61,10 @@ def _shipped() -> HybridModel:
 
 
 def _read(path: Path) -> HybridModel:
-    try:
-        content = json.loads(path.read_bytes())
-    except OSError as error:
-        raise InputError(f"cannot read the model {path}: {error.strerror}") from None
-    except (ValueError, RecursionError):
-        content = None
-    if not isinstance(content, dict) or content.get("format") != FORMAT:
-        raise InputError(f"{path} is not a model file from fog-ros train")
-    if content.get("version") != VERSION or content.get("features") != list(FEATURES):
-        raise InputError(
-            f"{path} is from another fog_ros (model version {content.get('version')!r}; this one reads "
-            f"{VERSION}, with its own features); upgrade fog_ros or train the model again"
-        )
-    try:
-        return _checked(content)
-    except (KeyError, TypeError, ValueError, OverflowError) as error:
-        raise InputError(f"the model {path} is damaged: {error}") from None
+    return read_model(path, "hybrid", FEATURES, _checked)
 
 
-def _checked(content: dict[str, Any]) -> HybridModel:
+def _checked(content: Content) -> HybridModel:
     """The kernel checks no index, so the shapes are checked here."""
     weights, split, leaf = (
         np.array(content[key], float) for key in ("weights", "tree_splits", "tree_leaves")

@@ -1,6 +1,7 @@
 """The published freezing detectors, by name."""
 
 from fog_ros.core.errors import InputError
+from fog_ros.freezing.episodes import EpisodeRule
 from fog_ros.freezing.published.freeze_index import FreezeIndex
 from fog_ros.freezing.published.pfog import MODELS, PointProcessDetector
 from fog_ros.settings.pfog import PfogSettings
@@ -14,3 +15,8 @@ def published_method(name: str, settings: PfogSettings) -> PublishedMethod:
     if name not in PUBLISHED_METHODS:
         raise InputError(f"unknown published method {name!r}; choose from {', '.join(PUBLISHED_METHODS)}")
     return FreezeIndex(settings) if name == "freeze-index" else PointProcessDetector(settings, name)
+
+
+def published_rule(method: PublishedMethod) -> EpisodeRule:
+    """As in the papers: no hysteresis, and either foot is enough."""
+    return EpisodeRule(method.threshold, method.threshold, either_foot=True)

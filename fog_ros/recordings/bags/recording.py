@@ -8,6 +8,7 @@ from pathlib import Path
 import numpy as np
 
 from fog_ros.core.imu import NS_PER_S, Floats, RawImu, Stamps
+from fog_ros.core.places import SENSORS
 from fog_ros.recordings.bags import imu_messages as layout
 from fog_ros.recordings.bags.bag import Bag
 from fog_ros.recordings.reader import NotARecording, Reader
@@ -37,7 +38,7 @@ class BagReader(Reader):
             raise NotARecording(
                 f"no topic has sensor_msgs/Imu messages; the bag has {', '.join(topics)[:400]}"
             )
-        standard = (re.search(r"(?:^|/)(left|right|waist)/imu/data(_raw)?$", name) for name in self.names)
+        standard = (re.search(rf"(?:^|/)({'|'.join(SENSORS)})/imu/data(_raw)?$", name) for name in self.names)
         self.roles = {found.string: found[1] for found in standard if found}
 
     def streams(self, names: Sequence[str]) -> list[Iterator[Block]]:

@@ -40,7 +40,7 @@ class Rows:
     spans: Stamps  # (n, 2, 2): where in `text` the time and the label are
     text: bytes
 
-    def cells(self, column: int, rows: slice | Mask = slice(None)) -> list[str]:
+    def cells(self, column: int, rows: slice | Mask | Stamps = slice(None)) -> list[str]:
         spans = self.spans[rows, column].tolist()
         return [self.text[start:stop].decode("latin-1").strip(' "\t') for start, stop in spans]
 

@@ -2,6 +2,7 @@
 
 import re
 from collections.abc import Iterator, Sequence
+from dataclasses import replace
 from functools import cached_property
 from pathlib import Path
 
@@ -102,9 +103,12 @@ class TableReader(Reader):
             return -1
         if self._columns[-1] == DAPHNET_LABEL and "ankle" in self.names:
             return len(self._columns) - 1
-        keys = [plain_words(name).replace(" ", "") for name in self._columns]
-        wanted = plain_words(self.options.label_column).replace(" ", "")
-        return keys.index(wanted) if wanted in keys else -1
+        return self._column_named(self.options.label_column)
+
+    def _column_named(self, name: str | None) -> int:
+        keys = [plain_words(each).replace(" ", "") for each in self._columns]
+        wanted = plain_words(name or "").replace(" ", "")
+        return keys.index(wanted) if wanted and wanted in keys else -1
 
     def _read_head(self, column: int) -> Rows:
         return RowParser(self._layout, self._width, [column, -1]).parse(self._head)
@@ -128,6 +132,9 @@ class TableReader(Reader):
         split_stamp = [base.nanosecond_column] if base.nanosecond_column >= 0 else []
         parser = RowParser(self._layout, self._width, columns + split_stamp)
         stamper, runs = Stamper(base), labels.LabelRuns()
+        trigger_column, triggers = self._column_named(self.options.trigger_column), labels.TriggerRuns()
+        # A parser keeps the text of one column beside the time's.
+        trigger_parser = RowParser(self._layout, self._width, [columns[0], trigger_column, *columns[2:]])
         total = timeless = 0
         for text in self._data():
             rows = parser.parse(text)
@@ -136,7 +143,12 @@ class TableReader(Reader):
             total += len(known)
             timeless += int(np.isfinite(rows.values[~known]).any(axis=1).sum())
             if self._label_column >= 0:
-                runs.add(stamps, self._labels(rows, known))
+                runs.add(stamps, meanings := self._labels(rows, known))
+                if trigger_column >= 0 and len((same_rows := trigger_parser.parse(text)).values) == len(
+                    known
+                ):
+                    frozen = meanings == labels.FROZEN
+                    triggers.add(stamps, frozen, same_rows.cells(LABEL, np.flatnonzero(known)[frozen]))
             block, first = {}, LABEL + 1
             for name, sensor in sensors.items():
                 block[name] = sensor.samples(
@@ -146,7 +158,7 @@ class TableReader(Reader):
             self.progress = self._text.progress
             yield block
         self._report(total, timeless, *parser.damaged)
-        self.labels = None if self._label_column < 0 else runs.labels()
+        self.labels = None if self._label_column < 0 else replace(runs.labels(), triggers=triggers.spans())
 
     def _data(self) -> Iterator[bytes]:
         skip = self._layout.data_offset

@@ -1,6 +1,6 @@
 // Draws the pages of `fog-ros evaluate`.
-const DASHES = ["solid", "6px,3px", "2px,2px", "9px,2px,2px,2px", "12px,4px"];
-const methodLine = (k) => ({ color: colour(`method-${k % 5}`), width: k ? 1.6 : 2.6, dash: DASHES[k % 5] });
+const DASHES = ["solid", "6px,3px", "2px,2px", "9px,2px,2px,2px", "12px,4px", "4px,6px"];
+const methodLine = (k) => ({ color: colour(`method-${k % 6}`), width: k ? 1.6 : 2.6, dash: DASHES[k % 6] });
 
 function unitSquare(node, traces, xTitle, yTitle) {
   const scale = (title) => axis({ title, range: [-0.02, 1.02], dtick: 0.2 });

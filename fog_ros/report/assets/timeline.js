@@ -4,23 +4,27 @@ const TITLE_PX = 24;
 const BAND_PX = 14;
 
 function timelineRows(lanes, view, pixels) {
-  const feet = (signal) => ["left", "right"].filter((foot) => lanes.has(`${foot}.${signal}`));
+  const feet = (signal) => ["left", "right", "left_ankle", "right_ankle", "waist"].filter((foot) => lanes.has(`${foot}.${signal}`));
   const trace = (lane, name, unit, style, points = pixels) => {
     const { x, y } = lanes.series(lane, view, points);
     return { x, y, name, mode: "lines", hovertemplate: `%{y:${unit}`, ...style };
   };
   const lines = (signal, name, unit) =>
-    feet(signal).map((foot) => trace(`${foot}.${signal}`, `${name}, ${foot}`, unit, { line: { color: colour(foot), width: 1.1 } }));
+    feet(signal).map((foot) => trace(`${foot}.${signal}`, `${name}, ${foot.replace("_", " ")}`, unit, { line: { color: colour(foot.startsWith("left") ? "left" : "right"), width: 1.1 } }));
   const area = (paint) => ({ stackgroup: "shares", fillcolor: paint, line: { width: 0, shape: "hvh", color: paint } });
-  const probability = trace("pfog", "pFOG", ".2f}", { line: { color: colour("ink"), width: 1.4 } });
+  const leading = { line: { color: colour("ink"), width: 1.4 } };
+  const probability = DATA.live
+    ? [trace("pfog", "Live", ".2f}", { line: { color: colour("cue"), width: 1 } }), trace("pfog_hindsight", "In hindsight", ".2f}", leading)]
+    : [trace("pfog", "pFOG", ".2f}", leading)];
   const strides = feet("stride_length_m").map((foot) =>
     trace(`${foot}.stride_length_m`, "", "}", { mode: "markers", marker: { color: colour(foot), size: 5 }, hoverinfo: "skip", hovertemplate: null }, pixels / 2),
   );
   const rows = [
-    { title: "Freezing detected", spans: DATA.episodes, paint: colour("frozen") },
+    { title: DATA.live ? "Freezing, in hindsight" : "Freezing detected", spans: DATA.episodes, paint: colour("frozen") },
+    DATA.live && { title: "Freezing, as said live", spans: DATA.live, paint: faint(colour("frozen"), 0.55) },
     DATA.labels && { title: "Freezing labelled", spans: DATA.labels, paint: colour("label"), greyed: DATA.unscored },
     DATA.cues.length && { title: "Cue", spans: DATA.cues, paint: colour("cue") },
-    { title: "Probability of freezing (pFOG)", height: 76, traces: [probability], scale: { range: [-0.03, 1.03], tickvals: [0, 0.5, 1] } },
+    { title: `Probability of freezing (pFOG)${DATA.live ? "; green is live" : ""}`, height: 76, traces: probability, scale: { range: [-0.03, 1.03], tickvals: [0, 0.5, 1] } },
     { title: "Foot speed, m/s", height: 64, traces: lines("foot_speed_m_s", "Speed", ".2f} m/s"), least: 1 },
     { title: "Stride length, m", height: 56, traces: strides, least: 1 },
     ...feet("zvei").map((foot) => ({

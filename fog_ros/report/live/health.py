@@ -4,6 +4,7 @@ from collections.abc import Mapping
 from dataclasses import dataclass
 from typing import Any
 
+from fog_ros.core.places import sensor_title
 from fog_ros.settings.site import Site
 
 OK, WARN, ERROR = range(3)
@@ -59,7 +60,7 @@ class HealthBoard:
     def describe(self, now: float) -> dict[str, Any]:
         sensors = [
             _row(
-                f"{person}, {sensor}{'' if sensor == 'waist' else ' foot'}",
+                f"{person}, {sensor_title(sensor)}",
                 *self._imu(now, node, sensor, imu),
             )
             for node, (person, imus) in self._imus.items()

@@ -17,20 +17,18 @@ VARIANTS = ((1.15, 0.85, 0.9), (1.0, 0.7, 0.8), (1.25, 1.0, 1.0), (0.9, 0.8, 0.6
 def gentler_variants(walk: Walk) -> Iterator[Walk]:
     """The walk itself, then each foot of it in every variant."""
     yield walk
-    for foot, bins in zip(walk.feet, walk.movement.swapaxes(0, 1), strict=True):
+    for foot, bins in zip(walk.sensors, walk.movement.swapaxes(0, 1), strict=True):
         known = bins[~np.isnan(bins[:, 0])]
         for factors in VARIANTS if len(known) > 1 else ():
             scaled = rescaled(known, *factors)
             nowhere = np.zeros(len(scaled), bool)
             yield replace(
                 walk,
-                feet=(foot,),
+                sensors=(foot,),
                 stamp_ns=BIN_NS * np.arange(1, len(scaled) + 1),
                 frozen=nowhere,
                 labelled=~nowhere,
-                movement=scaled[:, None],
-                features=FeatureExtractor().process(scaled)[:, None],
-                restarts=nowhere[:, None],
+                as_feet=np.column_stack([scaled, FeatureExtractor().process(scaled), nowhere])[:, None],
             )
 
 

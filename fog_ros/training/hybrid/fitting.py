@@ -2,13 +2,11 @@
 
 from collections.abc import Sequence
 from dataclasses import dataclass, replace
-from typing import Any
 
 import numpy as np
 from scipy.special import expit
 from sklearn.linear_model import LogisticRegression
 
-from fog_ros import __version__
 from fog_ros.core.errors import InputError
 from fog_ros.core.imu import Floats, Mask
 from fog_ros.evaluation.freezing.decisions import decide, hybrid_probability
@@ -18,8 +16,10 @@ from fog_ros.freezing.hybrid.features import GAIT_FEATURES
 from fog_ros.freezing.hybrid.model import HybridModel, Trees
 from fog_ros.freezing.hybrid.scorer import hybrid_rule, is_alert
 from fog_ros.freezing.hybrid.swings import BIN_S
+from fog_ros.training.about import about
 from fog_ros.training.hybrid.augmentation import gentler_variants
 from fog_ros.training.hybrid.boosting import export_trees, fit_booster
+from fog_ros.training.hybrid.fingerprints import fingerprints_of
 
 # A strong penalty spreads the weight over features that say the same, which carries over to other people.
 PENALTY = 0.2  # for each bin, on standardised features
@@ -90,8 +90,8 @@ def train(walks: Sequence[Walk], background: Background) -> HybridModel:
     return replace(
         calibrated(linear),
         threshold=_operating_point(walks, probabilities),
-        fingerprints=tuple(fingerprint for walk in walks for fingerprint in walk.fingerprints),
-        about=_about(walks, background),
+        fingerprints=tuple(fingerprint for walk in walks for fingerprint in fingerprints_of(walk)),
+        about=about(walks, background.real, background.simulated),
     )
 
 
@@ -156,17 +156,3 @@ def _operating_point(walks: Sequence[Walk], probabilities: Sequence[Floats]) -> 
         truth, _, said = scored_bins([decide(*pair, rule) for pair in zip(walks, probabilities, strict=True)])
         low, high = (low, middle) if np.mean(~said[~truth]) >= SPECIFICITY else (middle, high)
     return round(high, 3)
-
-
-def _about(walks: Sequence[Walk], background: Background) -> dict[str, Any]:
-    def minutes(some: Sequence[Walk]) -> float:
-        return round(sum(len(walk.stamp_ns) for walk in some) * BIN_S / 60, 1)
-
-    return {
-        "fog_ros": __version__,
-        "subjects": len({walk.subject for walk in walks}),
-        "labelled_walks": len(walks),
-        "labelled_minutes": minutes(walks),
-        "freeze_free_minutes": minutes(background.real),
-        "simulated_minutes": minutes(background.simulated),
-    }

@@ -5,12 +5,13 @@ import pytest
 from scipy.special import expit
 
 from fog_ros.core.errors import InputError
+from fog_ros.evaluation.freezing.decisions import hybrid_decisions
 from fog_ros.freezing.hybrid.features import FEATURES, GAIT_FEATURES
 from fog_ros.freezing.hybrid.model import HybridModel, save_model
 from fog_ros.freezing.hybrid.scorer import SMOOTHING, HybridScorer
 from fog_ros.settings.config import Config
 from fog_ros.training.everyday import everyday_walks
-from fog_ros.training.held_out import leave_one_subject_out, subjects_seen
+from fog_ros.training.held_out import hybrid_without, subjects_seen
 from fog_ros.training.hybrid.boosting import export_trees, fit_booster
 from fog_ros.training.hybrid.fitting import Background, train
 
@@ -46,7 +47,9 @@ def test_training_is_reproducible_and_the_model_knows_whom_it_has_seen(people, t
 def test_a_subjects_labels_reach_neither_their_model_nor_their_threshold(people):
     walks, background = people
     relabelled = [replace(walks[0], frozen=~walks[0].frozen), *walks[1:]]
-    (honest,), (other,) = (next(leave_one_subject_out(some, background)) for some in (walks, relabelled))
+    honest, other = (
+        hybrid_decisions(walks[0], hybrid_without({"0"}, some, background)) for some in (walks, relabelled)
+    )
     assert honest.threshold == other.threshold
     np.testing.assert_array_equal(honest.probability, other.probability)
 

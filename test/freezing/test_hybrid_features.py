@@ -8,7 +8,7 @@ from fog_ros.core.imu import BIN_END
 from fog_ros.freezing.hybrid import movement
 from fog_ros.freezing.hybrid.features import FEATURES, FeatureExtractor
 from fog_ros.freezing.hybrid.movement import MovementMeter
-from fog_ros.pipeline import FootChain
+from fog_ros.gait.chain import FootChain
 from fog_ros.settings.config import Config
 from fog_ros.simulation.script import Script
 from fog_ros.simulation.sensors import Sensor

@@ -1,0 +1,1 @@
+"""The default method: a network on signals that do not depend on the mounting."""

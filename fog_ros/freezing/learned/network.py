@@ -1,0 +1,245 @@
+"""Runs a predictor bin by bin: live on one sensor's features, and in hindsight on what the live part saw."""
+
+import math
+
+import numpy as np
+
+from fog_ros.core.imu import Floats, Mask
+from fog_ros.core.kernels import fast_kernel, part
+from fog_ros.freezing.learned.features import Singles, named
+from fog_ros.freezing.learned.predictor import (
+    GATE,
+    HINDSIGHT,
+    HINDSIGHT_LAYERS,
+    LIVE,
+    LIVE_LAYERS,
+    LOOKAHEAD_BINS,
+    MEMBERS,
+    MEMORY,
+    OFFER,
+    RECALL,
+    TAPS,
+    Predictor,
+    regression_share,
+)
+from fog_ros.freezing.learned.products import CHANNELS, add_product
+
+SMOOTHING = 0.5  # the newest bin's weight in the live log odds
+REGRESSION_WINDOW = (-2, 12)  # the bins, from the one judged, over which hindsight averages the regression
+
+# What the live part hands to hindsight for each bin: the networks' channels, then these two.
+_REGRESSION, _SHARE = MEMBERS * CHANNELS, MEMBERS * CHANNELS + 1
+TRACE_COLUMNS = _SHARE + 1
+_RING = 64  # more bins than any layer spans
+_LIVE_DILATIONS, _HINDSIGHT_DILATIONS = np.array(LIVE_LAYERS), np.array(HINDSIGHT_LAYERS)
+
+
+class LiveNetwork:
+    """For one segment of one sensor."""
+
+    def __init__(self, predictor: Predictor) -> None:
+        self._predictor = predictor
+        self._inputs = np.zeros((MEMBERS, len(LIVE_LAYERS), _RING, CHANNELS), np.float32)
+        self._log_odds = np.zeros(1)
+        self._bins = 0
+
+    def process(self, features: Singles) -> tuple[Floats, Singles]:
+        """The probability and the trace of each bin."""
+        each, rows = self._predictor, named(features)
+        probability, trace = np.empty(len(features)), np.empty((len(features), TRACE_COLUMNS), np.float32)
+        trace[:, _SHARE] = regression_share(rows, each.regression)
+        channels = _enter((features - each.centre) * each.scale, each.entry, each.entry_bias)
+        _look_back(
+            channels, each.layers, each.layer_bias, each.gate_bias, _LIVE_DILATIONS, self._inputs, self._bins
+        )
+        _judge_live(
+            channels,
+            rows["stepping"].copy(),
+            each.exit,
+            each.exit_bias,
+            each.regression,
+            each.calibration,
+            self._bins == 0,
+            self._log_odds,
+            probability,
+            trace,
+        )
+        self._bins += len(features)
+        return probability, trace
+
+
+class HindsightNetwork:
+    """For one sensor. Each row that goes in brings out the probability of the row LOOKAHEAD_BINS before."""
+
+    def __init__(self, predictor: Predictor) -> None:
+        self._predictor = predictor
+        self._inputs = np.zeros((MEMBERS, len(HINDSIGHT_LAYERS), _RING, CHANNELS), np.float32)
+        self._earlier = np.full((LOOKAHEAD_BINS - REGRESSION_WINDOW[0], TRACE_COLUMNS - _REGRESSION), np.nan)
+        self._bins = 0
+
+    def process(self, trace: Floats) -> Floats:
+        """A row of NaN stands for a bin in which the sensor was silent, and gives NaN."""
+        each = self._predictor
+        regression = np.concatenate([self._earlier, trace[:, _REGRESSION:]])
+        present = ~np.isnan(regression[:, 0])
+        channels = np.empty((MEMBERS, len(trace), CHANNELS), np.float32)
+        channels[:] = trace[:, :_REGRESSION].reshape(-1, MEMBERS, CHANNELS).swapaxes(0, 1)
+        _look_around(
+            channels, present, each.layers, each.layer_bias, _HINDSIGHT_DILATIONS, self._inputs, self._bins
+        )
+        self._earlier = regression[len(trace) :]
+        self._bins += len(trace)
+        return _judge_in_hindsight(channels, regression, each.exit, each.exit_bias, each.calibration)
+
+
+@fast_kernel
+def _enter(features: Singles, weights: Singles, bias: Singles) -> Singles:
+    channels = np.empty((MEMBERS, len(features), CHANNELS), np.float32)
+    for member in range(MEMBERS):
+        for k in range(len(features)):
+            now = channels[member, k]
+            _copy(now, bias[member])
+            add_product(now, features[k], weights[member])
+            for channel in range(CHANNELS):
+                now[channel] = max(now[channel], np.float32(0))
+    return channels
+
+
+@fast_kernel
+def _look_back(
+    channels: Singles,
+    layers: Singles,
+    bias: Singles,
+    gate_bias: Singles,
+    dilations: np.ndarray,
+    inputs: Singles,
+    done: int,
+) -> None:
+    """Layer by layer, so that the weights stay in the cache. A memory holds its state in its ring's row 0."""
+    change, gate, offer = (
+        np.empty(CHANNELS, np.float32),
+        np.empty(CHANNELS, np.float32),
+        np.empty(CHANNELS, np.float32),
+    )
+    for member in range(MEMBERS):
+        for layer, dilation in enumerate(dilations):
+            weights, ring = layers[member, layer], inputs[member, layer]
+            for k in range(channels.shape[1]):
+                now = channels[member, k]
+                _copy(change, bias[member, layer])
+                if dilation == MEMORY:
+                    _copy(gate, gate_bias[member, layer])
+                    offer[:] = 0
+                    add_product(gate, now, weights[GATE])
+                    add_product(offer, now, weights[OFFER])
+                    for channel in range(CHANNELS):
+                        opening = np.float32(1) / (np.float32(1) + math.exp(-gate[channel]))
+                        ring[0, channel] += opening * (offer[channel] - ring[0, channel])
+                    add_product(change, ring[0], weights[RECALL])
+                else:
+                    _convolve(change, now, ring, done + k, dilation, weights)
+                for channel in range(CHANNELS):
+                    now[channel] += max(change[channel], np.float32(0))
+
+
+@fast_kernel
+def _look_around(
+    channels: Singles,
+    present: Mask,
+    layers: Singles,
+    bias: Singles,
+    dilations: np.ndarray,
+    inputs: Singles,
+    done: int,
+) -> None:
+    """A layer judges its middle tap, so each delays the rows by its dilation. `present` starts earlier."""
+    change = np.empty(CHANNELS, np.float32)
+    for member in range(MEMBERS):
+        first = len(present) - channels.shape[1]
+        for index, dilation in enumerate(dilations):
+            layer, ring = len(LIVE_LAYERS) + index, inputs[member, index]
+            for k in range(channels.shape[1]):
+                now = channels[member, k]
+                if not present[first + k]:
+                    now[:] = 0
+                _copy(change, bias[member, layer])
+                _convolve(change, now, ring, done + k, dilation, layers[member, layer])
+                middle = ring[(done + k - dilation) % _RING]
+                for channel in range(CHANNELS):
+                    now[channel] = middle[channel] + max(change[channel], np.float32(0))
+            first -= dilation
+
+
+@fast_kernel
+def _judge_live(
+    channels: Singles,
+    stepping: Singles,
+    exits: Singles,
+    exit_bias: Singles,
+    regression: Singles,
+    calibration: Singles,
+    fresh: bool,
+    log_odds: Floats,
+    probability: Floats,
+    trace: Singles,
+) -> None:
+    for k in range(len(probability)):
+        of_regression = float(regression[-1])
+        for column in range(stepping.shape[1]):
+            of_regression += regression[column] * stepping[k, column]
+        trace[k, _REGRESSION] = of_regression
+        for member in range(MEMBERS):
+            _copy(trace[k, member * CHANNELS :], channels[member, k])
+        now = _mean_exit(channels, k, exits, exit_bias, LIVE)
+        now += trace[k, _SHARE] * (of_regression - now)
+        log_odds[0] = now if fresh and k == 0 else log_odds[0] + SMOOTHING * (now - log_odds[0])
+        probability[k] = _calibrated(log_odds[0], calibration, LIVE)
+
+
+@fast_kernel
+def _judge_in_hindsight(
+    channels: Singles, regression: Floats, exits: Singles, exit_bias: Singles, calibration: Singles
+) -> Floats:
+    """`regression` has the log odds and their share, from the start of the first row's window."""
+    probability = np.empty(channels.shape[1])
+    before, after = REGRESSION_WINDOW
+    for k in range(len(probability)):
+        total = count = 0.0
+        for row in range(k, k - before + after + 1):
+            if not math.isnan(regression[row, 0]):
+                total += regression[row, 0]
+                count += 1.0
+        log_odds = _mean_exit(channels, k, exits, exit_bias, HINDSIGHT)
+        log_odds += regression[k - before, 1] * (total / count - log_odds)
+        probability[k] = _calibrated(log_odds, calibration, HINDSIGHT)
+    return probability
+
+
+@part
+def _copy(target: Singles, source: Singles) -> None:
+    for channel in range(CHANNELS):
+        target[channel] = source[channel]
+
+
+@part
+def _convolve(
+    change: Singles, now: Singles, ring: Singles, position: int, dilation: int, weights: Singles
+) -> None:
+    _copy(ring[position % _RING], now)
+    for tap in range(TAPS):
+        add_product(change, ring[(position - (TAPS - 1 - tap) * dilation) % _RING], weights[tap])
+
+
+@part
+def _mean_exit(channels: Singles, k: int, exits: Singles, bias: Singles, which: int) -> float:
+    total = 0.0
+    for member in range(MEMBERS):
+        total += bias[member, which]
+        for channel in range(CHANNELS):
+            total += channels[member, k, channel] * exits[member, which, channel]
+    return total / MEMBERS
+
+
+@part
+def _calibrated(log_odds: float, calibration: Singles, which: int) -> float:
+    return 1.0 / (1.0 + math.exp(-calibration[which, 0] * log_odds - calibration[which, 1]))
