@@ -4,7 +4,7 @@ version: 1
 
 people:
   patient:                   # the namespace of this person's topics
-    sensors:                 # left, right or both
+    sensors:                 # any of left and right (the feet), left_ankle, right_ankle and waist
       left: {}               # sensor_msgs/Imu on /patient/left/imu/data_raw
       right: {}
       # right: {topic: /my_imu/data}                      # or on a topic of your choice

@@ -1,4 +1,4 @@
-"""Freezing of gait, stride metrics and cueing from foot-worn IMUs.
+"""Freezing of gait, stride metrics and cueing from IMUs on the foot, ankle or waist.
 
 The names in `__all__`, and the messages in `fog_ros.msg`, are public. Every other module is private.
 """

@@ -2,8 +2,8 @@
 
 import fcntl
 import inspect
-from collections.abc import Sequence
-from contextlib import suppress
+from collections.abc import Iterator, Sequence
+from contextlib import contextmanager, suppress
 from typing import Any
 
 import numpy as np
@@ -42,22 +42,26 @@ def warm_up(config: Config, through: str = "pfog_filter", sensors: Sequence[str]
         return
     from fog_ros.freezing.stage import FreezingDetector
 
-    for sensor in sensors:
-        _in_turn(
-            FreezingDetector,
-            (config.freezing, config.pfog, sensors),
-            batches if sensor in FEET else samples,
-            sensor,
-        )
+    with _compiling(FreezingDetector):
+        freezing = FreezingDetector(config.freezing, config.pfog, sensors)
+        for sensor in sensors:
+            for batch in batches if sensor in FEET else samples:
+                freezing.process(sensor, batch)
 
 
-def _in_turn(stage_class: type, settings: tuple[Any, ...], batches: list[Any], *leading: Any) -> list[Any]:
+def _in_turn(stage_class: type, settings: tuple[Any, ...], batches: list[Any]) -> list[Any]:
+    with _compiling(stage_class):
+        stage = stage_class(*settings)
+        return [stage.process(batch) for batch in batches]
+
+
+@contextmanager
+def _compiling(stage_class: type) -> Iterator[None]:
     """Of nodes that start together, one compiles a stage and the others then find it in the cache."""
     with open(inspect.getfile(stage_class), "rb") as source:
         with suppress(OSError):  # some network file systems have no locks
             fcntl.flock(source, fcntl.LOCK_EX)
-        stage = stage_class(*settings)
-        return [stage.process(*leading, batch) for batch in batches]
+        yield
 
 
 def _walk() -> RawImu:

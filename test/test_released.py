@@ -41,7 +41,7 @@ def test_its_model_and_its_tuned_config_bring_their_method():
         assert (freezing["method"], freezing["episodes"]) == ("hybrid", 1)
 
 
-@pytest.mark.parametrize(("name", "words"), [("replay", "detected once"), ("scores", "labelled episodes")])
+@pytest.mark.parametrize(("name", "words"), [("replay", "detected once"), ("scores", "AUROC, pooled")])
 def test_its_results_are_drawn(tmp_path, name, words):
     assert main(["report", str(copied(name, tmp_path))]) == 0
     assert words in text_of(tmp_path / name)

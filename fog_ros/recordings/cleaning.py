@@ -162,6 +162,7 @@ class ImuCleaner:
             ):
                 self._settle(run, _WARM_UP_S[-1])
             else:
+                self._clock["went_back"] += int(1 < run <= len(steps) and steps[run - 1] < 0)
                 self._discard(run)
         return bool(self.rate_hz)
 

@@ -4,7 +4,7 @@ Clinical walks hold no voluntary stops. These trials hold many, and some freezes
 """
 
 import math
-from collections.abc import Iterator
+from collections.abc import Iterator, Sequence
 from dataclasses import replace
 
 import numpy as np
@@ -24,18 +24,18 @@ RATES_HZ = (60.0, 100.0, 128.0)
 FOOT = "right"
 
 
-def everyday_walks(config: Config, walkers: int = WALKERS, as_feet: bool = True) -> list[Walk]:
+def everyday_walks(
+    config: Config, walkers: int = WALKERS, sensors: Sequence[str] = (FOOT,), as_feet: bool = True
+) -> list[Walk]:
     walks = []
-    for number, trial in enumerate(everyday_trials(walkers)):
-        imu = trial.batch(FOOT)
-        walk = reduce_to_bins(
-            "simulated", f"simulated {number}", [(FOOT, imu)], config, () if as_feet else None
-        )
-        walks.append(replace(walk, frozen=trial.freeze_label[imu.flags & BIN_END > 0].astype(bool)))
+    for number, trial in enumerate(everyday_trials(walkers, sensors)):
+        batches = [(sensor, trial.batch(sensor)) for sensor in sensors]
+        walk = reduce_to_bins("simulated", f"simulated {number}", batches, config, () if as_feet else None)
+        walks.append(replace(walk, frozen=trial.freeze_label[batches[0][1].flags & BIN_END > 0].astype(bool)))
     return walks
 
 
-def everyday_trials(walkers: int = WALKERS) -> Iterator[Trial]:
+def everyday_trials(walkers: int, sensors: Sequence[str]) -> Iterator[Trial]:
     for seed in range(FIRST_SEED, FIRST_SEED + walkers):
         rng = np.random.default_rng(seed)
         gait = replace(Gait.random(rng), heel_strike=rng.uniform(0.0, 1.2))  # many patients land flat
@@ -45,7 +45,8 @@ def everyday_trials(walkers: int = WALKERS) -> Iterator[Trial]:
             _arrive(script)
             _stay(script)
         script.stand(1.0)
-        yield simulate(script, RATES_HZ[seed % len(RATES_HZ)], seed, {FOOT: Sensor.randomly_mounted(rng)})
+        worn = {sensor: Sensor.randomly_mounted(rng) for sensor in sensors}
+        yield simulate(script, RATES_HZ[seed % len(RATES_HZ)], seed, worn)
 
 
 def _go_somewhere(script: Script) -> None:

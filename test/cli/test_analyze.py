@@ -39,7 +39,8 @@ def test_no_row_depends_on_a_later_sample(demo_recording, tmp_path):
     assert analyze(demo_recording, tmp_path / "cut.csv", "--out", tmp_path / "out", "--jobs", 1) == 0
     whole, cut = ((tmp_path / "out" / name / "pfog.csv").read_text().splitlines() for name in ("walk", "cut"))
     assert len(cut) > 250
-    assert cut == whole[: len(cut)]
+    assert [row.split(",")[:3] for row in cut] == [row.split(",")[:3] for row in whole[: len(cut)]]
+    assert cut[:-50] == whole[: len(cut) - 50], "hindsight sees 5 s at most"
 
 
 @pytest.mark.parametrize(

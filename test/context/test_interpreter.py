@@ -1,6 +1,5 @@
 import math
 from itertools import pairwise
-from types import SimpleNamespace
 
 import numpy as np
 import pytest
@@ -10,7 +9,7 @@ from hypothesis import strategies as st
 from fog_ros.context.interpreter import Interpreter
 from fog_ros.context.situation import Context
 from fog_ros.core.imu import BIN_NS
-from fog_ros.core.person import FREEZING_ROW, FROZEN, NOT_FROZEN, UNKNOWN, WARNING, Episode
+from fog_ros.core.person import FREEZING_ROW, FROZEN, NOT_FROZEN, UNKNOWN, WARNING, Episode, FreezingBatch
 from fog_ros.settings.interpreter import InterpreterSettings
 
 THRESHOLD = 0.5
@@ -49,7 +48,7 @@ def interpret(probability, contexts=(), cadence=np.nan, cuts=(), **settings):
     edges = [0, *sorted(cut % len(rows) for cut in cuts), len(rows)]
     batches = [
         interpreter.process(
-            SimpleNamespace(
+            FreezingBatch(
                 rows=rows[start:stop],
                 episodes=tuple(episode for row, episode in episodes.items() if start <= row < stop),
                 last=stop == len(rows),

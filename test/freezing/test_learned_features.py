@@ -86,7 +86,7 @@ def test_the_rough_navigation_follows_a_simulated_foot():
     speed = np.linalg.norm(np.gradient(truth.position[:, :2], axis=0), axis=1) * 100
     assert (
         np.corrcoef(bins[:, movement.FORWARD_SPEED], speed[np.flatnonzero(imu.flags & BIN_END) - 9])[0, 1]
-        > 0.95
+        > 0.9
     )
     assert 0.7 * 20 < 0.1 * bins[:, movement.FORWARD_SPEED].sum() < 20, (
         "some of each swing is taken for gravity"

@@ -18,8 +18,7 @@ BINS = 150
 def predictor():
     rng = np.random.default_rng(0)
     arrays = {name: rng.normal(0, 0.1, shape).astype(np.float32) for name, shape in SHAPES.items()}
-    calibration = np.array([[1.2, 0.3], [0.8, -0.2]], np.float32)
-    return replace(Predictor(**arrays), scale=1 + arrays["scale"], calibration=calibration)
+    return replace(Predictor(**arrays), scale=1 + arrays["scale"])
 
 
 @pytest.fixture(scope="module")
@@ -70,10 +69,10 @@ def test_the_kernels_compute_the_equations(predictor, features):
     probability, trace = LiveNetwork(predictor).process(features)
     ended = np.vstack([trace, np.full((LOOKAHEAD_BINS, TRACE_COLUMNS), np.nan)])
     in_hindsight = HindsightNetwork(predictor).process(ended)
-    np.testing.assert_allclose(probability, expit(1.2 * live + 0.3), atol=1e-5)
-    np.testing.assert_allclose(in_hindsight[LOOKAHEAD_BINS:], expit(0.8 * later - 0.2), atol=1e-5)
+    np.testing.assert_allclose(probability, expit(live), atol=1e-5)
+    np.testing.assert_allclose(in_hindsight[LOOKAHEAD_BINS:], expit(later), atol=1e-5)
     assert np.isnan(in_hindsight[:LOOKAHEAD_BINS]).all()
-    assert probability.std() > 0.05
+    assert probability.std() > 0.02
 
 
 def test_training_fits_the_network_that_runs_whatever_follows_a_clip(predictor, features):

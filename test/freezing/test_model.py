@@ -49,10 +49,10 @@ def test_a_learned_model_survives_saving(tmp_path):
     assert (tmp_path / "model.json").read_bytes() == learned.SHIPPED_MODEL.read_bytes()
 
 
-@pytest.mark.parametrize("numbers", [b"\0\0", b"\0\x7e" * 4, b"\0"], ids=["few", "NaN", "half"])
+@pytest.mark.parametrize("numbers", [b"\0\0", b"\0\x7e" * 6, b"\0"], ids=["few", "NaN", "half"])
 def test_damaged_weights_are_refused(tmp_path, numbers):
     content = json.loads(learned.SHIPPED_MODEL.read_text())
-    content["predictors"]["waist"]["calibration"] = base64.b64encode(numbers).decode()
+    content["predictors"]["waist"]["exit_bias"] = base64.b64encode(numbers).decode()
     (tmp_path / "model.json").write_text(json.dumps(content))
     with pytest.raises(InputError, match="damaged"):
         learned.load_model(str(tmp_path / "model.json"))

@@ -47,6 +47,10 @@ def test_the_demo_cues_a_freeze_in_the_doorway_and_one_out_of_sight(tmp_path):
         ("kitchen door", "trembling"),
         ("bedroom", "trembling"),
     ]
+    assert [each["place"] for each in table(tmp_path / "episodes_hindsight.csv")] == [
+        "kitchen door",
+        "bedroom",
+    ]
     starts = [cue for cue in table(tmp_path / "cues.csv") if cue["active"] == "1"]
     for episode, cue, freeze in zip(episodes, starts, trial.freezes, strict=True):
         assert float(cue["time_s"]) == pytest.approx(freeze.start_s, abs=1.5)

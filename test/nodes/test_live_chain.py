@@ -154,3 +154,26 @@ def test_the_driver_plays_a_recording_by_itself_once_it_is_heard(demo_recording)
         probe.collect(StageBatch, "/patient/_samples")
         samples = len(demo_recording.read_text().splitlines()) - 1
         probe.until(lambda: sum(len(each.stamp_ns) for each in batches) == samples, "every sample")
+
+
+def test_a_waist_alone_gives_state_episodes_and_cue_and_hindsight_follows():
+    raw = scenario("demo").raw("waist")
+    offline = [states for *_, states in Pipeline(Config(), ["waist"]).process({"waist": raw})]
+    expected = {
+        "episode": [each.onset_ns for states in offline for each in states.episodes],
+        "episode_hindsight": [each.onset_ns for states in offline for each in states.hindsight.episodes],
+    }
+    assert all(expected.values())
+    with running(chain("waist")) as probe:
+        heard = {topic: probe.collect(Episode, f"/patient/{topic}") for topic in expected}
+        states, cues = probe.collect(FogState, "/patient/fog_state"), probe.collect(Cue, "/patient/cue")
+        publisher = probe.publisher(Imu, "/patient/waist/imu/data_raw")
+        probe.until(lambda: states, "a first state")
+        probe.spin(1)
+        feed(probe, [(publisher, raw)], speed=8)
+        probe.until(
+            lambda: all(len(heard[topic]) == len(expected[topic]) for topic in expected), "every episode"
+        )
+    assert {topic: [from_time(each.onset) for each in heard[topic]] for topic in heard} == expected
+    assert any(each.state == FogState.FROZEN for each in states)
+    assert any(each.active for each in cues)

@@ -104,10 +104,10 @@ def test_raw_counts_and_wrong_statements_are_refused():
         Cleaned(raw, rate_hz=128)
 
 
-@pytest.mark.parametrize("rate_hz", [0.2, 10, 30, 2000, 100_000])
+@pytest.mark.parametrize("rate_hz", [0.2, 10, 20, 2000, 100_000])
 def test_a_rate_out_of_range_is_refused(rate_hz):
     raw = walk(seconds=30)
-    with pytest.raises(InputError, match="50"):
+    with pytest.raises(InputError, match="25"):
         Cleaned(replace(raw, stamp_ns=START_NS + np.arange(len(raw)) * int(NS_PER_S / rate_hz)))
 
 

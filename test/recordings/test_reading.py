@@ -37,9 +37,9 @@ def write_table(path, start_s=0.0, sensors=("",)):
     [
         (("LeftFoot_", "RightFoot_"), {"left": 0, "right": 1}),
         (("r_", "l_"), {"left": 1, "right": 0}),
-        (("ankle_l_", "lumbar_", "foot_l_", "thigh_r_"), {"left": 2}),
+        (("ankle_l_", "lumbar_", "foot_l_", "thigh_r_"), {"left": 2, "left_ankle": 0, "waist": 1}),
         (("waist_", "rf_"), {"right": 1, "waist": 0}),
-        (("chest_", "shank_left_"), {"left": 1}),
+        (("chest_", "shank_left_"), {"left_ankle": 1}),
     ],
 )
 def test_sensors_are_placed_by_their_names(tmp_path, names, sensors):
@@ -124,7 +124,7 @@ def test_apdm_hdf5(tmp_path, version):
             file.attrs["MonitorLabelList"] = np.array(list(labels.values()))
     recording, samples = read(tmp_path / "opal.h5")
     assert (recording.sensors, recording.started.timestamp()) == (
-        ("left", "right"),
+        ("left", "right", "waist"),
         START_NS / NS_PER_S + 0.25,
     )
     assert_same(samples["right"], replace(RAW, accel=RAW.accel + 2, mag=np.tile(FIELD_T, (200, 1))))
@@ -166,5 +166,5 @@ def test_arrays_are_checked():
     assert ArrayRecording({"right": ImuBatch.even(RAW.accel, RAW.gyro, 100)}).origin_ns == NS_PER_S
     with pytest.raises(InputError, match="three columns"):
         ArrayRecording({"right": replace(RAW, gyro=RAW.gyro[1:])})
-    with pytest.raises(InputError, match="left, right, waist"):
+    with pytest.raises(InputError, match="left, right, left_ankle"):
         ArrayRecording({"foot": RAW})

@@ -24,7 +24,7 @@ def test_oday_walks_match_their_manifest():
     assert (len(recordings), [path.name for path in skipped]) == (41, ["manifest.csv"])
     for row in csv.DictReader(skipped[0].read_text().splitlines()):
         recording, samples = read(shared(f"oday2022/{row['file']}"), label_column="freeze_label")
-        assert len(samples) == row["sensors"].count("foot")
+        assert len(samples) == len(row["sensors"].split())
         assert len(recording.labels.frozen) == int(row["episodes"])
         assert seconds(recording.labels.frozen) == pytest.approx(float(row["seconds_frozen"]), abs=0.02)
         for raw in samples.values():
@@ -54,9 +54,9 @@ def test_the_published_workbook_equals_its_csv_and_its_false_left_foot_is_left_o
 def test_daphnet(name, episodes, frozen_s):
     path = shared(f"daphnet/{name}.txt.gz")
     recording, samples = read(path, label_column="freeze_label")
-    clean = Cleaned(samples["right"])
+    clean = Cleaned(samples["right_ankle"])
     np.testing.assert_allclose(clean.accel, np.loadtxt(path)[:, 1:4] * GRAVITY / 1000)
-    assert (samples["right"].gyro, set(clean.rates), len(recording.labels.frozen)) == (None, {64}, episodes)
+    assert (samples["waist"].gyro, set(clean.rates), len(recording.labels.frozen)) == (None, {64}, episodes)
     assert seconds(recording.labels.frozen) == pytest.approx(frozen_s, abs=0.6)
     assert len(clean.accel) / 64 - seconds(recording.labels.unscored) == pytest.approx(450, abs=0.6)
 

@@ -1,8 +1,11 @@
 import time
 
+import numpy as np
 import pytest
 
 from fog_ros.cli.main import main
+from fog_ros.core.imu import BIN_NS, NS_PER_S
+from fog_ros.core.person import FREEZING_ROW, NOT_FROZEN, STATE_ROW, Episode, StateBatch, Verdicts
 from fog_ros.journal.journal import Journal
 from report.browser import MARKUP, visiting, words
 from report.journals import add_freeze, add_wear, stamp_ns, write_journal
@@ -92,3 +95,23 @@ def test_an_earlier_page_is_kept(journal, tmp_path):
 def test_the_storage_folder_is_answered_with_the_journals_path(journal, tmp_path, capsys, command):
     assert main([command, journal.removesuffix("/journal.sqlite"), "--out", str(tmp_path)]) == 2
     assert f"name the journal, such as {journal}" in capsys.readouterr().err
+
+
+def test_hindsight_leads_where_there_is_any_and_the_live_decision_fills_in(tmp_path):
+    start_ns, journal = stamp_ns(0, 9), Journal(tmp_path / "journal.sqlite")
+    add_wear(journal, "ann", start_ns, 600)
+    for minute in (1, 7):
+        add_freeze(journal, "ann", start_ns + (60 * minute + 10) * NS_PER_S, 5)
+    judged = np.zeros(3000, FREEZING_ROW)  # the last five minutes
+    judged["stamp_ns"], judged["state"] = start_ns + 300 * NS_PER_S + BIN_NS * np.arange(3000), NOT_FROZEN
+    spans = [[start_ns + second * NS_PER_S for second in span] for span in ((429, 436, 429), (500, 503, 500))]
+    later = tuple(Episode(*span, 0.9, "shuffling", "Simulated.") for span in spans)
+    journal.add_states("ann", StateBatch(np.zeros(0, STATE_ROW), hindsight=Verdicts(judged, later)))
+    journal.commit()
+    journal.close()
+    assert main(["report", str(tmp_path / "journal.sqlite"), "--out", str(tmp_path / "out")]) == 0
+    text = text_of(tmp_path / "out")
+    assert "detected 3 times, for 15.0 s" in text
+    assert "except for minutes that have only the live decision" in text
+    assert "found 2 episodes and 1.7 %" in text
+    assert "Trembling 1.0 s" in text and "Shuffling 2.0 s" in text and "Shuffling missed" in text

@@ -20,15 +20,20 @@ def opened(browser, directory):
 
 
 def write_episodes(directory, rows):
-    with (directory / "episodes.csv").open("w", newline="") as file:
-        names = ["onset_s", "end_s", "detected_s", "kind", "evidence", "place", "x_m", "y_m"]
-        csv.writer(file).writerows([names, *rows])
+    names = ["onset_s", "end_s", "detected_s", "kind", "evidence", "place", "x_m", "y_m"]
+    for name in ("episodes.csv", "episodes_hindsight.csv"):
+        with (directory / name).open("w", newline="") as file:
+            csv.writer(file).writerows([names, *rows])
 
 
 def test_the_page_gives_the_results_and_zooms(browser, demo_results):
     results = load_results(demo_results)
-    episodes, freezing = results.episodes, results.summary["freezing"]
+    episodes, freezing = results.episodes_hindsight, results.summary["freezing"]["hindsight"]
     with opened(browser, demo_results) as page:
+        live = results.summary["freezing"]["percent_time_frozen"]
+        assert f"drives the cue, found {len(results.episodes)} episodes and {live:.1f} %" in words(
+            page, "#hindsight"
+        )
         assert f"Episodes {len(episodes)} longest {episodes.duration_s.max():.1f} s" in words(page, "#answer")
         assert f"Time frozen {freezing['percent_time_frozen']:.1f} %" in words(page, "#answer")
         assert page.locator(".episodes tbody tr").count() == len(episodes)
@@ -39,8 +44,10 @@ def test_the_page_gives_the_results_and_zooms(browser, demo_results):
         page.get_by_label("Show episode 2 on the timeline").click()
         start, end = page.evaluate(VIEW)
         assert 0 < start < episodes.onset_s[1] < episodes.end_s[1] < end
-        drawn = page.evaluate("document.getElementById('timeline').data.find((each) => each.name === 'pFOG')")
-        written = np.interp(np.array(drawn["x"]) + 0.045, results.pfog.time_s, results.pfog.pfog)
+        drawn = page.evaluate(
+            "document.getElementById('timeline').data.find((each) => each.name === 'In hindsight')"
+        )
+        written = np.interp(np.array(drawn["x"]) + 0.045, results.pfog.time_s, results.pfog.pfog_hindsight)
         assert drawn["y"] == pytest.approx(written, abs=0.02)
 
         box = page.locator("#timeline").bounding_box()
@@ -111,16 +118,18 @@ def test_what_needs_a_gyroscope_is_not_drawn_as_zero_without_one(tmp_path):
     (tmp_path / "ankle.csv").write_text("time,ankle_r_ax,ankle_r_ay,ankle_r_az\n" + rows)
     out = tmp_path / "out"
     assert main(["analyze", str(tmp_path / "ankle.csv"), "--method", "freeze-index", "--out", str(out)]) == 0
-    assert [name for name in data_of(out)["lanes"]["scales"] if "." in name] == ["right.acceleration_m_s2"]
+    assert [name for name in data_of(out)["lanes"]["scales"] if "." in name] == [
+        "right_ankle.acceleration_m_s2"
+    ]
     cautions = text_of(out).split("Time frozen")[0]
-    for caution in ("There is no gyroscope", "not on a foot", "kept for comparison"):
+    for caution in ("only by a sensor on the foot", "kept for comparison"):
         assert caution in cautions
     assert "walking" not in text_of(out).lower()
 
 
 def test_no_data_is_never_called_no_freezing(results):
     summary = change_summary(results)
-    unknown = {"episodes": 0, "frozen_s": 0, "known_s": 0, "percent_time_frozen": None}
+    unknown = {"episodes": 0, "frozen_s": 0, "known_s": 0, "hindsight": None, "percent_time_frozen": None}
     change_summary(results, freezing=summary["freezing"] | unknown, complete=False)
     write_episodes(results, [])
     write_report(results)

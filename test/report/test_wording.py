@@ -50,7 +50,7 @@ def summary_with(left_samples=10_000, steady=50, **faults):
         ({"lost": 99, "duplicate": 5000}, None),
         ({"clipped": 250}, "Left foot: 2.5 % of the samples reached the sensor's limit"),
         ({"gap": 3}, "Left foot: the data broke off 3 times."),
-        ({"left_samples": 3000}, "Left foot: it gave data for only 30.0 s, the other foot for 1 min 40 s."),
+        ({"left_samples": 3000}, "Left foot: it gave data for only 30.0 s, another sensor for 1 min 40 s."),
         ({"left_samples": 0}, "Left foot: the sensor gave no usable samples."),
         ({"steady": 2}, "The gait figures rest on only 4 steady strides."),
     ],

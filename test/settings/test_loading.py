@@ -93,7 +93,7 @@ people:
         ("people: {anna: {sensor: {}}}", "did you mean 'sensors'"),
         ("people: {anna: {sensors: {right: {topik: a}}}}", "did you mean 'topic'"),
         ("people: {anna: {sensors: {right: {topic: 'my imu'}}}}", "not a ROS topic name"),
-        ("people: {anna: {sensors: {waist: {}}}}", "left, right or both"),
+        ("people: {anna: {sensors: {}}}", "one of left, right"),
         ("people: {anna b: {sensors: {right: {}}}}", "only letters"),
         ("people: {anna: {sensors: {right: {device: openshoe}}}}", "go together"),
         ("people: {anna: {sensors: {left: {topic: /a}, right: {topic: /a}}}}", "both use the topic /a"),

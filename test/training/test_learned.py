@@ -70,15 +70,18 @@ def test_training_without_freezes_is_refused(people):
         fitting.train([replace(walk, frozen=np.zeros_like(walk.frozen)) for walk in people], ())
 
 
-def test_the_calibration_finds_the_true_slope_and_offset():
-    rng, judged = np.random.default_rng(0), []
-    for person in range(10):
-        log_odds = rng.normal(-1, 2, (5000, 1))
-        frozen = rng.random(5000) < 1 / (1 + np.exp(-(1.5 * log_odds[:, 0] + 0.5)))
-        walk = Walk("w", str(person), ("waist",), np.arange(5000), frozen, np.ones(5000, bool))
-        judged.append((walk, (1 / (1 + np.exp(-log_odds)), 1 / (1 + np.exp(-2 * log_odds)))))
-    np.testing.assert_allclose(fitting._calibration(judged, "waist"), [[1.5, 0.5], [0.75, 0.5]], atol=0.05)
-    np.testing.assert_array_equal(fitting._calibration(judged[:3], "waist"), [[1, 0], [1, 0]])
+def test_a_prolonged_freeze_stays_one_motion_whose_rate_is_its_slope():
+    angle = np.sin(np.arange(3000) / 9.0)
+    samples = np.column_stack([angle, angle, angle, *[np.gradient(angle)] * 3]).astype(np.float32)
+    frozen = (np.arange(3000) >= 1000) & (np.arange(3000) < 1700)
+    track = clips.Track(
+        samples, 100.0, True, frozen, np.ones(3000, np.float32), False, ("a", "foot"), "1", True
+    )
+    longer = clips.prolonged(track, np.random.default_rng(0))
+    assert np.count_nonzero(np.diff(longer.frozen)) == 1
+    assert longer.frozen.sum() > 1500
+    assert np.abs(np.diff(longer.samples[:, 0])).max() < 1 / 9
+    assert np.quantile(np.abs(np.gradient(longer.samples[:, 0]) - longer.samples[:, 3]), 0.98) < 1e-4
 
 
 def test_rescaling_a_pendulum_shrinks_its_swing_and_keeps_gravity_whole():

@@ -16,6 +16,9 @@ COLUMNS = SIGN_COLUMNS + TRACE_COLUMNS  # of each sensor's merged bins
 class Hindsight:
     """Gives one row for each merged bin, LOOKAHEAD_BINS later, and the rest when the bins close."""
 
+    _stamps: Stamps  # of the bins that wait
+    _signs: Floats
+
     def __init__(self, predictors: Predictors, rule: EpisodeRule, sensors: tuple[str, ...]) -> None:
         self._predictors, self._sensors = predictors, sensors
         self.tracker = EpisodeTracker(rule, sensors)
@@ -42,5 +45,5 @@ class Hindsight:
 
     def _start(self) -> None:
         self._networks = [HindsightNetwork(self._predictors[region_of(sensor)]) for sensor in self._sensors]
-        self._stamps: Stamps = np.empty(0, np.int64)
-        self._signs: Floats = np.empty((0, len(self._sensors), SIGN_COLUMNS))
+        self._stamps = np.empty(0, np.int64)
+        self._signs = np.empty((0, len(self._sensors), SIGN_COLUMNS))

@@ -11,6 +11,7 @@ import numpy as np
 from fog_ros.core.imu import Floats
 from fog_ros.freezing.learned.features import FEATURES
 from fog_ros.freezing.learned.predictor import REGIONS, SHAPES, Predictor, Predictors
+from fog_ros.freezing.learned.products import aligned
 from fog_ros.freezing.model_file import SHIPPED_FOLDER, Content, read_model, write_model
 
 SHIPPED_MODEL = SHIPPED_FOLDER / "learned.json"
@@ -95,7 +96,9 @@ def _unpacked(texts: dict[str, dict[str, str]]) -> Predictors:
     """The kernels check no index, so the shapes are checked here."""
     predictors = {}
     for region in (region for region in REGIONS if region in texts):
-        arrays = {name: _numbers(texts[region][name]).reshape(shape) for name, shape in SHAPES.items()}
+        arrays = {
+            name: aligned(_numbers(texts[region][name]).reshape(shape)) for name, shape in SHAPES.items()
+        }
         if not all(np.isfinite(values).all() for values in arrays.values()):
             raise ValueError("a weight is not a number")
         predictors[region] = Predictor(**arrays)

@@ -58,7 +58,6 @@ class LiveNetwork:
             each.exit,
             each.exit_bias,
             each.regression,
-            each.calibration,
             self._bins == 0,
             self._log_odds,
             probability,
@@ -89,19 +88,19 @@ class HindsightNetwork:
         )
         self._earlier = regression[len(trace) :]
         self._bins += len(trace)
-        return _judge_in_hindsight(channels, regression, each.exit, each.exit_bias, each.calibration)
+        return _judge_in_hindsight(channels, regression, each.exit, each.exit_bias)
+
+
+# The loops over bins are parts, in which taking a row of an array costs no reference count.
 
 
 @fast_kernel
 def _enter(features: Singles, weights: Singles, bias: Singles) -> Singles:
-    channels = np.empty((MEMBERS, len(features), CHANNELS), np.float32)
+    channels = np.zeros((MEMBERS, len(features), CHANNELS), np.float32)
     for member in range(MEMBERS):
-        for k in range(len(features)):
-            now = channels[member, k]
-            _copy(now, bias[member])
-            add_product(now, features[k], weights[member])
-            for channel in range(CHANNELS):
-                now[channel] = max(now[channel], np.float32(0))
+        _entry_layer(
+            channels[member], features, weights[member], bias[member], np.empty(CHANNELS, np.float32)
+        )
     return channels
 
 
@@ -116,30 +115,14 @@ def _look_back(
     done: int,
 ) -> None:
     """Layer by layer, so that the weights stay in the cache. A memory holds its state in its ring's row 0."""
-    change, gate, offer = (
-        np.empty(CHANNELS, np.float32),
-        np.empty(CHANNELS, np.float32),
-        np.empty(CHANNELS, np.float32),
-    )
+    spare = np.empty((3, CHANNELS), np.float32)
     for member in range(MEMBERS):
         for layer, dilation in enumerate(dilations):
-            weights, ring = layers[member, layer], inputs[member, layer]
-            for k in range(channels.shape[1]):
-                now = channels[member, k]
-                _copy(change, bias[member, layer])
-                if dilation == MEMORY:
-                    _copy(gate, gate_bias[member, layer])
-                    offer[:] = 0
-                    add_product(gate, now, weights[GATE])
-                    add_product(offer, now, weights[OFFER])
-                    for channel in range(CHANNELS):
-                        opening = np.float32(1) / (np.float32(1) + math.exp(-gate[channel]))
-                        ring[0, channel] += opening * (offer[channel] - ring[0, channel])
-                    add_product(change, ring[0], weights[RECALL])
-                else:
-                    _convolve(change, now, ring, done + k, dilation, weights)
-                for channel in range(CHANNELS):
-                    now[channel] += max(change[channel], np.float32(0))
+            rows, weights, ring = channels[member], layers[member, layer], inputs[member, layer]
+            if dilation == MEMORY:
+                _memory_layer(rows, weights, bias[member, layer], gate_bias[member, layer], ring[0], spare)
+            else:
+                _convolution_layer(rows, weights, bias[member, layer], ring, done, dilation, 0, spare[0])
 
 
 @fast_kernel
@@ -155,18 +138,15 @@ def _look_around(
     """A layer judges its middle tap, so each delays the rows by its dilation. `present` starts earlier."""
     change = np.empty(CHANNELS, np.float32)
     for member in range(MEMBERS):
-        first = len(present) - channels.shape[1]
+        rows, first = channels[member], len(present) - channels.shape[1]
         for index, dilation in enumerate(dilations):
             layer, ring = len(LIVE_LAYERS) + index, inputs[member, index]
-            for k in range(channels.shape[1]):
-                now = channels[member, k]
-                if not present[first + k]:
-                    now[:] = 0
-                _copy(change, bias[member, layer])
-                _convolve(change, now, ring, done + k, dilation, layers[member, layer])
-                middle = ring[(done + k - dilation) % _RING]
-                for channel in range(CHANNELS):
-                    now[channel] = middle[channel] + max(change[channel], np.float32(0))
+            for k in range(len(rows)):
+                for channel in range(0 if present[first + k] else CHANNELS):
+                    rows[k, channel] = 0
+            _convolution_layer(
+                rows, layers[member, layer], bias[member, layer], ring, done, dilation, dilation, change
+            )
             first -= dilation
 
 
@@ -177,7 +157,6 @@ def _judge_live(
     exits: Singles,
     exit_bias: Singles,
     regression: Singles,
-    calibration: Singles,
     fresh: bool,
     log_odds: Floats,
     probability: Floats,
@@ -193,13 +172,11 @@ def _judge_live(
         now = _mean_exit(channels, k, exits, exit_bias, LIVE)
         now += trace[k, _SHARE] * (of_regression - now)
         log_odds[0] = now if fresh and k == 0 else log_odds[0] + SMOOTHING * (now - log_odds[0])
-        probability[k] = _calibrated(log_odds[0], calibration, LIVE)
+        probability[k] = 1.0 / (1.0 + math.exp(-log_odds[0]))
 
 
 @fast_kernel
-def _judge_in_hindsight(
-    channels: Singles, regression: Floats, exits: Singles, exit_bias: Singles, calibration: Singles
-) -> Floats:
+def _judge_in_hindsight(channels: Singles, regression: Floats, exits: Singles, exit_bias: Singles) -> Floats:
     """`regression` has the log odds and their share, from the start of the first row's window."""
     probability = np.empty(channels.shape[1])
     before, after = REGRESSION_WINDOW
@@ -211,7 +188,7 @@ def _judge_in_hindsight(
                 count += 1.0
         log_odds = _mean_exit(channels, k, exits, exit_bias, HINDSIGHT)
         log_odds += regression[k - before, 1] * (total / count - log_odds)
-        probability[k] = _calibrated(log_odds, calibration, HINDSIGHT)
+        probability[k] = 1.0 / (1.0 + math.exp(-log_odds))
     return probability
 
 
@@ -222,12 +199,69 @@ def _copy(target: Singles, source: Singles) -> None:
 
 
 @part
-def _convolve(
-    change: Singles, now: Singles, ring: Singles, position: int, dilation: int, weights: Singles
+def _add_positive(target: Singles, change: Singles) -> None:
+    for channel in range(CHANNELS):
+        target[channel] += max(change[channel], np.float32(0))
+
+
+@part
+def _entry_layer(rows: Singles, features: Singles, weights: Singles, bias: Singles, change: Singles) -> None:
+    for k in range(len(rows)):
+        _copy(change, bias)
+        add_product(change, features[k], weights)
+        _add_positive(rows[k], change)
+
+
+@part
+def _convolution_layer(
+    rows: Singles,
+    weights: Singles,
+    bias: Singles,
+    ring: Singles,
+    done: int,
+    dilation: int,
+    delay: int,
+    change: Singles,
 ) -> None:
-    _copy(ring[position % _RING], now)
-    for tap in range(TAPS):
-        add_product(change, ring[(position - (TAPS - 1 - tap) * dilation) % _RING], weights[tap])
+    for k in range(len(rows)):
+        _copy(ring[(done + k) % _RING], rows[k])
+        _copy(change, bias)
+        for tap in range(TAPS):
+            add_product(change, ring[(done + k - (TAPS - 1 - tap) * dilation) % _RING], weights[tap])
+        _copy(rows[k], ring[(done + k - delay) % _RING])
+        _add_positive(rows[k], change)
+
+
+@part
+def _memory_layer(
+    rows: Singles, weights: Singles, bias: Singles, gate_bias: Singles, held: Singles, spare: Singles
+) -> None:
+    gate, offer, change = spare[0], spare[1], spare[2]
+    for k in range(len(rows)):
+        _copy(gate, gate_bias)
+        _copy(change, bias)
+        for channel in range(CHANNELS):
+            offer[channel] = -held[channel]
+        add_product(gate, rows[k], weights[GATE])
+        add_product(offer, rows[k], weights[OFFER])
+        for channel in range(CHANNELS):
+            gate[channel] = _logistic(gate[channel])
+        for channel in range(CHANNELS):
+            held[channel] += gate[channel] * offer[channel]
+        add_product(change, held, weights[RECALL])
+        _add_positive(rows[k], change)
+
+
+@part
+def _logistic(value: np.float32) -> np.float32:
+    """By a series and six squarings, good to 1e-5, since a call of exp would not vectorise."""
+    one, small = np.float32(1), min(max(value, np.float32(-16)), np.float32(16)) * np.float32(-1 / 64)
+    power = one
+    for order in (5, 4, 3, 2, 1):
+        power = one + power * small * np.float32(1 / order)
+    for _ in range(6):
+        power *= power
+    return one / (one + power)
 
 
 @part
@@ -238,8 +272,3 @@ def _mean_exit(channels: Singles, k: int, exits: Singles, bias: Singles, which: 
         for channel in range(CHANNELS):
             total += channels[member, k, channel] * exits[member, which, channel]
     return total / MEMBERS
-
-
-@part
-def _calibrated(log_odds: float, calibration: Singles, which: int) -> float:
-    return 1.0 / (1.0 + math.exp(-calibration[which, 0] * log_odds - calibration[which, 1]))

@@ -41,7 +41,6 @@ SHAPES = {
     "scale": (len(FEATURES),),
     **{name: (MEMBERS, *shape) for name, shape in NETWORK_SHAPES.items()},
     "regression": (len(GAIT_FEATURES) + 1,),
-    "calibration": (2, 2),
 }
 
 
@@ -59,7 +58,6 @@ class Predictor:
     exit: Singles
     exit_bias: Singles
     regression: Singles  # a weight for each stepping feature, then the bias
-    calibration: Singles  # for each exit, the slope and offset of the log odds
 
 
 Predictors = dict[str, Predictor]  # by region; a model lacks one for which it had no freezes to learn from

@@ -2,12 +2,13 @@
 
 import math
 from collections.abc import Sequence
-from dataclasses import dataclass
+from dataclasses import dataclass, replace
 
 import numpy as np
 
 from fog_ros.core.imu import BIN_END, GRAVITY, Floats, ImuBatch, Mask
 from fog_ros.core.kernels import fast_kernel
+from fog_ros.evaluation.freezing.metrics import runs
 from fog_ros.freezing.hybrid.swings import BIN_S
 from fog_ros.freezing.learned.features import FeatureMeter, Singles
 from fog_ros.freezing.learned.frames import Framer
@@ -21,6 +22,8 @@ WITHOUT_GYRO, AT_25_HZ = 0.3, 0.15
 SMALLER = 0.15  # of patients' legs
 MUCH_SLOWER, SLOWER = 0.5, 0.2  # of people who do not freeze: those with a foot sensor, and any
 LIVELIER, MOVED = 0.3, 0.3  # of their rests: more fidgeting, and taken for the other region
+PROLONGED_LEG, PROLONGED_WAIST = 0.1, 0.25  # of patients: few long freezes are recorded with their beginning
+SHORTEST_PROLONGED_S, PROLONGED_WEIGHT = 4.0, 0.6
 _NOISE = np.random.default_rng(0).normal(size=(1 << 16, 3))
 
 
@@ -60,6 +63,8 @@ class Clip:
 
 
 def cut_clip(track: Track, rng: np.random.Generator) -> Clip:
+    if track.clinical and rng.random() < (PROLONGED_WAIST if track.at_waist else PROLONGED_LEG):
+        track = prolonged(track, rng)
     duration, angle, force = _changes(track, rng)
     rate_hz = track.rate_hz / duration
     length, total = int(CLIP_BINS * BIN_S * rate_hz) + 2, len(track.samples)
@@ -91,6 +96,23 @@ def cut_clip(track: Track, rng: np.random.Generator) -> Clip:
     label, weight = (values[ends[kept] * every].astype(np.float32) for values in (frozen, weight))
     weight[:UNCLEAR_BINS] *= 1 - label[:UNCLEAR_BINS] * np.linspace(1, 0, UNCLEAR_BINS)[: len(label)]
     return Clip(features[kept], label, weight, track.clinical, (at_waist, has_gyro))
+
+
+def prolonged(track: Track, rng: np.random.Generator) -> Track:
+    """One of its freezes with what led to it, then its middle backwards and forwards, and no end."""
+    second, spans = int(track.rate_hz), runs(track.frozen)
+    if not len(spans := spans[np.diff(spans)[:, 0] > SHORTEST_PROLONGED_S * second]):
+        return track
+    onset, end = spans[rng.integers(len(spans))]
+    first, stop = onset + second, min(end, onset + 20 * second) - second
+    laps, within = np.divmod(np.arange(int(rng.uniform(10, 40) * second)), stop - first)
+    backwards = laps % 2 == 0
+    before = np.arange(max(0, onset - int(rng.uniform(5, 25) * second)), stop)
+    rows = np.concatenate([before, np.where(backwards, stop - 1 - within, first + within)])
+    samples, weight = track.samples[rows], track.weight[rows]
+    samples[len(before) :][backwards, 3:] *= -1
+    weight[len(before) :] = np.minimum(weight[len(before) :], PROLONGED_WEIGHT)
+    return replace(track, samples=samples, frozen=track.frozen[rows], weight=weight)
 
 
 def _changes(track: Track, rng: np.random.Generator) -> Sequence[float]:

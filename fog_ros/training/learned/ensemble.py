@@ -34,7 +34,7 @@ class Task:
 
 
 def fit_predictor(task: Task) -> Predictor:
-    """Not yet calibrated. The same task gives the same weights."""
+    """The same task gives the same weights."""
     np.empty(1 << 24, np.uint8)  # once malloc has freed this much, it keeps the batches' memory for reuse
     with threadpool_limits(1):
         chance, rng = chances(task.tracks, task.at_waist), np.random.default_rng(0)
@@ -44,7 +44,6 @@ def fit_predictor(task: Task) -> Predictor:
             "centre": as_stored(seen.mean(axis=0)),
             "scale": as_stored(1 / (seen.std(axis=0) + 0.05)),
             "regression": as_stored(_fit_regression(() if task.at_waist else task.tracks)),
-            "calibration": np.array([[1, 0], [1, 0]], np.float32),
         }
         members = [_fit_network(task, chance, arrays, list(first), member) for member in range(MEMBERS)]
     return Predictor(

@@ -14,6 +14,7 @@ from fog_ros.training.learned.clips import Track
 SIMULATED = "simulated life"  # as a cohort
 SHORTEST_S = 1.0
 SHORT_EPISODE_BINS, SHORT_EPISODE_BONUS = 50, 0.5  # the bins of short episodes weigh more
+SIMULATED_FREEZE_WEIGHT = 2.5  # or the simulated tapping, which is far commoner, would drown their trembling
 # Draws go by the time recorded to these powers, so that no cohort or person outweighs the rest.
 GROUP_POWER, PERSON_POWER = 0.4, 0.7
 FREEZE_FREE_SHARE, SIMULATED_SHARE, OTHER_REGION_SHARE = 0.7, 0.25, 0.05
@@ -25,6 +26,7 @@ def tracks_of(walks: Sequence[Walk]) -> Iterator[Track]:
         weight = walk.labelled.astype(np.float32)
         for start, stop in runs(walk.frozen):
             weight[start:stop] *= 1 + SHORT_EPISODE_BONUS * min(1.0, SHORT_EPISODE_BINS / (stop - start))
+        weight[walk.frozen] *= SIMULATED_FREEZE_WEIGHT if walk.cohort == SIMULATED else 1
         for sensor in walk.sensors:
             for segment in walk.segments[sensor]:
                 bins = np.searchsorted(walk.stamp_ns // BIN_NS, segment.stamp_ns // BIN_NS).clip(
