@@ -38,6 +38,26 @@ def test_hybrid_holds_for_patients_who_were_left_out(tmp_path, capsys):
     assert pooled["median_latency_s"] <= 1.5
 
 
+def test_learned_holds_at_each_place_for_people_who_were_left_out_and_for_those_who_do_not_freeze(tmp_path):
+    folders = map(shared, ("oday2022", "ribeiro2022", "daphnet_runs", "stroke_treadmill", "leg_daily"))
+    learned = evaluate(tmp_path, *folders, "--method", "learned")["methods"]["learned"]
+    groups = {(each["cohort"], each["place"]): each for each in learned["groups"]}
+    assert "fitted on 49 of these subjects" in learned["protocol"]
+    for key in (("oday2022", "foot"), ("ribeiro2022", "ankle"), ("daphnet_runs", "ankle")):
+        assert groups[key]["hindsight"]["auroc"] > groups[key]["auroc"] > 0.86, key
+        assert groups[key]["specificity"] > 0.85 and groups[key]["found_share"] > 0.65, key
+    for (cohort, _), group in groups.items():
+        if cohort in ("stroke_treadmill", "leg_daily"):
+            assert group["specificity"] > 0.99 and group["false_per_hour"] < 5, cohort
+
+
+def test_the_triggers_of_a_column_are_scored_apart(tmp_path):
+    files = sorted(shared("tdcsfog").glob("t8a91fd*"))
+    (group,) = evaluate(tmp_path, *files, "--method", "learned")["methods"]["learned"]["groups"]
+    assert {"turn", "start hesitation"} <= set(group["triggers"])
+    assert sum(each["episodes"] for each in group["triggers"].values()) == group["episodes"]
+
+
 def test_the_shipped_model_is_never_scored_on_its_own_patients(tmp_path, capsys):
     renamed = shutil.copy(walks("s7_v0_w02*")[0], tmp_path / "other.csv.gz")
     assert command("evaluate", tmp_path / "a", renamed, "--method", "hybrid") == 2

@@ -19,7 +19,7 @@ from fog_ros.training.learned.clips import Track
 from fog_ros.training.learned.ensemble import Task, fit_predictor
 from fog_ros.training.learned.tracks import SIMULATED, tracks_of
 
-THRESHOLDS = (0.38, 0.4)  # live and in hindsight
+THRESHOLDS = (0.36, 0.4)  # live and in hindsight
 FEWEST_STEPS, MOST_STEPS, STEPS_A_MINUTE = 80, 1100, 2  # for each minute of the region's sensors
 STEPS_A_WALKER = 20  # for each simulated one
 LEAST_S = 5.0  # of freezing, and of other time
