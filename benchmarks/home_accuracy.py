@@ -23,6 +23,7 @@ from fog_ros.core.person import NOT_FROZEN, WARNING
 from fog_ros.core.progress import progress
 from fog_ros.freezing.stage import FreezingDetector
 from fog_ros.settings.config import Config
+from fog_ros.settings.freezing import FreezingSettings
 from fog_ros.settings.localizer import LocalizerSettings
 from fog_ros.simulation.kinematics import body_states
 from fog_ros.simulation.sensors import Sensor
@@ -128,7 +129,7 @@ def dead_reckoning(runs: list[Run]) -> None:
 
 
 def context_gain(runs: list[Run]) -> None:
-    config = Config()
+    config = Config(freezing=FreezingSettings(method="hybrid"))
     for label, with_context in (("gait alone", False), ("with context", True)):
         delays, false, warned, unfrozen, warnings = [], 0, 0, 0, 0
         for run in runs:
